@@ -1,0 +1,1 @@
+"""Metrics, tests, tables, figures and the report. Reads cubes only."""

@@ -1,0 +1,1 @@
+"""Estimators, and the schemes that choose their penalty."""

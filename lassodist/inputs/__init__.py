@@ -1,0 +1,1 @@
+"""Spec files and data tables, turned into checked, typed values."""

@@ -1,0 +1,1 @@
+"""From what is missing, through batches and a cluster, to the store."""

@@ -1,0 +1,1 @@
+"""The exact LASSO path, compiled by Numba. Arrays in, arrays out."""

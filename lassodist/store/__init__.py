@@ -1,0 +1,1 @@
+"""The Zarr cube: layout, writer, lock and reader."""
