@@ -1,0 +1,1 @@
+"""Whether an estimator really differs from a baseline."""
