@@ -74,9 +74,12 @@ class SpecFile:
         return tuple(written)
 
 
-def load_spec(source: str | Path | Mapping[str, Any], overrides: Sequence[str] = ()) -> SpecFile:
+def load_spec(
+    source: str | Path | Mapping[str, Any], overrides: Sequence[str] = (), *, name: str = "spec"
+) -> SpecFile:
+    """`name` is what messages call a mapping, which has no file."""
     if isinstance(source, Mapping):
-        document = Document("spec")
+        document = Document(name)
         spec = SpecFile(document.copy(source), Path(), document)
     elif isinstance(source, str | os.PathLike):
         spec = _read(Path(source))

@@ -1,0 +1,90 @@
+"""Files named by a URL and a checksum, downloaded once."""
+
+import hashlib
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+
+from lassodist.errors import InputError
+from lassodist.inputs import files, limits
+
+_TIMEOUT_SECONDS = 30
+_CHUNK_BYTES = 1 << 16
+
+
+def is_url(location: str) -> bool:
+    return bool(re.match(r"https?://", location, re.IGNORECASE))
+
+
+def locate(location: str, sha256: str | None, folder: Path) -> Path:
+    """The local file for a spec's path or URL, which has the checksum if one is given."""
+    if is_url(location):
+        if sha256 is None:
+            raise InputError(f"{location}: a URL needs a sha256, so that the study can be rerun.")
+        return _download(location, sha256.lower())
+    if re.match(r"[a-z0-9]+://", location):
+        raise InputError(f"{location}: only http and https URLs can be read.")
+    path = folder / (os.path.expanduser(location))  # noqa: PTH111 (Path's raises on ~nobody)
+    if not os.path.exists(path) and os.path.exists(location):  # noqa: PTH110 (never raises)
+        raise InputError(
+            f"{path}: no such file. Paths are relative to the spec; "
+            f"did you mean {Path(location).resolve()}?"
+        )
+    if sha256 is not None:
+        _verify(path, sha256.lower(), str(path))
+    return path
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("LASSODIST_CACHE") or platformdirs.user_cache_dir("lassodist"))
+
+
+def _verify(path: Path, sha256: str, source: str) -> None:
+    found = hashlib.sha256(files.read_bytes(path)).hexdigest()
+    if found != sha256:
+        raise InputError(f"{source}: its sha256 is {found}, but the spec says {sha256}.")
+
+
+def _download(url: str, sha256: str) -> Path:
+    """Pooch checks the cached copy, and moves a new one into place only once it is whole."""
+    import pooch
+
+    def fetch(url: str, target: str, _: Any, check_only: bool = False) -> None:
+        _stream(url, Path(target))
+        _verify(Path(target), sha256, url)
+
+    pooch.get_logger().setLevel("WARNING")
+    folder = cache_folder() / "downloads"
+    try:
+        return Path(pooch.retrieve(url, f"sha256:{sha256}", sha256, folder, downloader=fetch))
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"{url}: cannot be downloaded: {_reason(error)}. Without a network, fetch the file "
+            "elsewhere and give its path in place of the URL."
+        ) from None
+
+
+def _stream(url: str, target: Path) -> None:
+    """Pooch's own downloader would write a file of any size."""
+    import requests
+
+    with (
+        requests.get(url, stream=True, timeout=_TIMEOUT_SECONDS) as reply,
+        target.open("wb") as out,
+    ):
+        reply.raise_for_status()
+        for chunk in reply.iter_content(_CHUNK_BYTES):
+            out.write(chunk)
+            limits.enforce(url, out.tell(), limits.FILE_BYTES, "bytes")
+
+
+def _reason(error: BaseException) -> str:
+    """The innermost cause, such as 'Connection refused', without the layers above it."""
+    while inner := error.__cause__ or error.__context__:
+        error = inner
+    return str(error)

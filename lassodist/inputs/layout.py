@@ -1,0 +1,185 @@
+"""Which rows of a grid are the header, the codes and the data, and which are only comment."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from lassodist.errors import InputError
+from lassodist.inputs.dating import Dating, names_dates
+from lassodist.inputs.grid import Cell, Grid, Row, as_keyword, as_text
+from lassodist.inputs.messages import option, quoted, refusal, some
+from lassodist.inputs.numbers import is_missing, is_number, is_word
+from lassodist.inputs.spellings import meanings
+
+_CODES = re.compile(r"(transform(ation)?|trans|tr|t)?codes?|transform(ation)?s?|trans")
+_COMMENT = re.compile(
+    r"factors?|groups?|units?|multiplier|(grand)?totals?|sum|mean|average|min|max|count"
+    r"|(source|note|export|download).*"
+)
+
+
+@dataclass(frozen=True)
+class Layout:
+    header: Row
+    codes: Row | None
+    body: list[Row]
+    skipped: list[Row]
+
+
+def names_codes(cell: Cell) -> bool:
+    return bool(_CODES.fullmatch(as_keyword(cell)))
+
+
+def find_layout(grid: Grid, dating: Dating, header_row: int | None) -> Layout:
+    """No row with numbers is passed over unless its label says that it is not data."""
+    first, last = _extent(grid, dating, header_row)
+    header = _find_header(grid, grid.rows[:first], dating, header_row)
+    body = [row for row in grid.rows[first : last + 1] if not _is_void(row, dating)]
+    outside = [row for row in grid.rows[:first] + grid.rows[last + 1 :] if row is not header]
+    codes = [row for row in outside if _holds_codes(row, dating)]
+    if len(codes) > 1:
+        rows = some(row.number for row in codes)
+        raise InputError(f"{grid.source}: rows {rows} all claim to hold the codes. Keep one.")
+    skipped = [row for row in outside if row not in codes]
+    _refuse_undated(grid, [row for row in skipped if row.number > header.number], dating)
+    _refuse_ragged(grid, [*codes, *body], dating)
+    return Layout(_aligned(header, body, dating), codes[0] if codes else None, body, skipped)
+
+
+def _others(row: Row, dating: Dating) -> list[Cell]:
+    return row.cells[: dating.column] + row.cells[dating.column + 1 :]
+
+
+def _extent(grid: Grid, dating: Dating, header_row: int | None) -> tuple[int, int]:
+    """The first and last row of data. A date in a title or footnote has no number beside it."""
+    rows = grid.rows
+    dated = [dating.dated(row) and row.number > (header_row or 0) for row in rows]
+    data = [i for i, row in enumerate(rows) if dated[i] and _has_numbers(row, dating)]
+    if not data:
+        raise _no_data(grid, dating, any(dated))
+    first, last = data[0], data[-1]
+    while first > 0 and dated[first - 1]:
+        first -= 1
+    while last + 1 < len(rows) and dated[last + 1]:
+        last += 1
+    return first, last
+
+
+def _no_data(grid: Grid, dating: Dating, dated: bool) -> InputError:
+    if dated:
+        row = next(row for row in reversed(grid.rows) if dating.dated(row))
+        cells = some(quoted(cell, 25) for cell in row.cells[:4])
+        return InputError(
+            f"{grid.source}: no number stands beside a date, as in row {row.number}: {cells}."
+        )
+    row = grid.rows[len(grid.rows) // 2]
+    return InputError(
+        f"{grid.source}: no row has a date in column {dating.column + 1}; row {row.number} has "
+        f"{quoted(dating.text(row))}. Write dates as 1990-01, 1990Q1 or 1990, or name their "
+        f"column with {option('date_column')}."
+    )
+
+
+def _has_numbers(row: Row, dating: Dating) -> bool:
+    return any(map(is_number, _others(row, dating)))
+
+
+def _is_void(row: Row, dating: Dating) -> bool:
+    """Nothing but spellings of missing and a row number, as R saves an empty row."""
+    start = 1 if dating.column else 0
+    return all(map(is_missing, row.cells[start:])) and (start == 0 or row.fields > 2)
+
+
+def _labels(row: Row, dating: Dating) -> list[Cell]:
+    return [row.cells[dating.column], row.cells[0]]
+
+
+def _holds_codes(row: Row, dating: Dating) -> bool:
+    return any(map(names_codes, _labels(row, dating))) and _has_numbers(row, dating)
+
+
+def _is_comment(row: Row, dating: Dating) -> bool:
+    return any(_COMMENT.fullmatch(as_keyword(label)) for label in _labels(row, dating))
+
+
+def _find_header(grid: Grid, above: Sequence[Row], dating: Dating, number: int | None) -> Row:
+    if grid.named and above and above[0].number == 0:
+        return above[0]
+    if number is not None:
+        rows = [row for row in above if row.number == number]
+    else:
+        rows = _likely_headers(grid, above, dating)
+    if len(rows) == 1:
+        return rows[0]
+    if rows:
+        fault = f"any of rows {some(row.number for row in rows)} could name the series"
+    else:
+        fault = (
+            "no row above the data names the series" if number is None else f"row {number} is empty"
+        )
+    raise InputError(f"{grid.source}: {fault}. Give that row with {option('header_row')}.")
+
+
+def _likely_headers(grid: Grid, above: Sequence[Row], dating: Dating) -> list[Row]:
+    """Rows that name most columns; of those, the ones that also call the dates by such a name."""
+    body = grid.rows[len(above) :]
+    filled = [at for at in range(grid.width) if any(row.cells[at] != "" for row in body)]
+    series = [column for column in filled if column != dating.column]
+
+    def names_most(row: Row) -> bool:
+        named = names_dates(row.cells[dating.column])
+        names = [row.cells[column] for column in series]
+        return 2 * sum(_is_name(name, numbers=named) for name in names) >= len(series)
+
+    rows = [row for row in above if names_most(row)]
+    rows = [row for row in rows if names_dates(row.cells[dating.column])] or rows
+    return [row for row in rows if not _is_comment(row, dating)] or rows
+
+
+def _is_name(cell: Cell, numbers: bool) -> bool:
+    if is_number(cell):
+        return numbers
+    return cell != "" and not meanings(as_text(cell))
+
+
+def _refuse_undated(grid: Grid, rows: Sequence[Row], dating: Dating) -> None:
+    faults = [
+        f"{grid.source}, row {row.number}: has numbers, "
+        f"but {quoted(dating.text(row))} is not a date."
+        for row in rows
+        if _looks_like_data(row, dating)
+    ]
+    if faults:
+        raise refusal(faults, "Correct the date or remove the row. Label a row of codes Transform.")
+
+
+def _looks_like_data(row: Row, dating: Dating) -> bool:
+    if _is_comment(row, dating) or _is_void(row, dating):
+        return False
+    cells = _others(row, dating)
+    numbers = sum(map(is_number, cells))
+    sentence = len(dating.text(row).split()) > 3
+    return numbers > 0 and numbers >= sum(map(is_word, cells)) and not sentence
+
+
+def _refuse_ragged(grid: Grid, rows: Sequence[Row], dating: Dating) -> None:
+    """A lost or extra delimiter would move every later number to its neighbour's series."""
+    usual = Counter(row.fields for row in rows).most_common(1)[0][0]
+    faults = [
+        f"{grid.source}, row {row.number}: {row.fields} fields, where most rows have {usual}."
+        for row in rows
+        if row.fields != usual and _has_numbers(row, dating)
+    ]
+    if faults:
+        advice = "Write an empty field for a gap, and quote a number that holds the delimiter."
+        raise refusal(faults, advice)
+
+
+def _aligned(header: Row, body: Sequence[Row], dating: Dating) -> Row:
+    """R's write.table gives the column of row names no field in the header."""
+    last = header.fields
+    short = last + 1 == body[0].fields and any(row.cells[last] != "" for row in body)
+    if short and not names_dates(header.cells[dating.column]):
+        return header._replace(cells=["", *header.cells[:-1]], fields=last + 1)
+    return header
