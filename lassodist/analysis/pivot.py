@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from lassodist.analysis.labels import BLANK, arrange, constant_dims, ordered
@@ -41,7 +42,7 @@ def pivot(results: Results, frame: pd.DataFrame, style: Style, subject: str = ""
     frame["metric"] = pd.Categorical(frame["metric"], metrics)
     frame = frame.sort_values("metric", kind="stable").astype({"metric": object})
     fixed = _fixed(frame, rows, columns, style)
-    frame = frame.assign(entry=_entries(results, frame, style, columns))
+    frame["entry"] = np.array(_entries(results, frame, style, columns), dtype=object)
     rows, columns = ([dim for dim in side if dim not in fixed] for side in (rows, columns))
     titles = {name: METRICS[results.kind][name].title for name in metrics}
     fixed.pop("metric", None)

@@ -48,7 +48,7 @@ def for_reading(results: Results, frame: pd.DataFrame, foldable: Sequence[str]) 
 
 def without_repeats(results: Results, frame: pd.DataFrame, foldable: Sequence[str]) -> pd.DataFrame:
     """Show once, under a blank label, what the dimensions in `foldable` merely repeat."""
-    frame = frame.copy()
+    frame, foldable = frame.copy(), [dim for dim in foldable if dim in frame]
     dims = [dim for dim in ("scheme", "transform", "predictors") if dim in foldable]
     for estimator in unpenalised(results.health):
         for dim in dims:

@@ -48,7 +48,8 @@ def selections(results: Results) -> list[tuple[dict[str, Any], pd.DataFrame]]:
     series = [split_regressor(name, results.panel)[0] for name in coef["regressor"].to_numpy()]
     found = []
     for labels in _penalised(results, results.health)[label_dims(results.cube)].to_dict("records"):
-        active = np.sign(coef.sel(labels).transpose("regressor", "date").to_pandas()).abs()
+        active = pd.DataFrame(coef.sel(labels).transpose("regressor", "date").to_pandas())
+        active = active.abs().mask(active.abs() > 0, 1.0)
         by_series = active.groupby(np.array(series)).max().dropna(how="all").T
         found.append(({str(dim): label for dim, label in labels.items()}, by_series))
     return found

@@ -46,6 +46,6 @@ def query(
         from lassodist.analysis.against import rows_against
 
         frame = rows_against(results, against, metrics, reading.notify)
-    formats = {"count": "d", "gap_pct": ".1f"}
+    formats = {"count": ".0f", "gap_pct": ".1f"}
     click.echo(render_frame(frame, format, lambda: listing(results, frame, "Results", formats)))
     reading.notify_all(results.notices())

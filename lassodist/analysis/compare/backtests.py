@@ -14,7 +14,7 @@ from lassodist.analysis.results import Results
 from lassodist.seam import Floats
 
 FORMATS = {
-    "count": "d",
+    "count": ".0f",
     "rmspe_ratio": ".3f",
     "r2_oos": ".3f",
     "dm": ".2f",

@@ -16,7 +16,7 @@ from lassodist.analysis.results import Results
 from lassodist.analysis.summary import linearize, mean_and_error
 from lassodist.errors import InputError
 
-FORMATS = {"p": ".3f", "count": "d"}
+FORMATS = {"p": ".3f", "count": ".0f"}
 NOTES = (
     "difference: value less baseline, on the replications that both have finished.",
     "se: its paired Monte Carlo standard error. p: two-sided, from Student's t.",

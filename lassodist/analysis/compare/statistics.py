@@ -59,7 +59,7 @@ def confidence_set(errors: Floats) -> Floats:
         return np.full(len(model), np.nan)
     if not pairs:
         return np.ones(len(model))
-    procedure = MCS(losses, size=0.1, reps=_BOOTSTRAP_DRAWS, method="R", seed=0)
+    procedure = MCS(losses, size=0.1, reps=_BOOTSTRAP_DRAWS, seed=0)
     procedure.compute()
     return procedure.pvalues["Pvalue"].sort_index().to_numpy()[model]
 

@@ -133,4 +133,4 @@ def _curve(ax: Axes, x: pd.Series, curve: pd.DataFrame, style: dict[str, Any]) -
     if len(curve) > 1:
         ax.fill_between(x, value - reach, value + reach, color=style["color"], alpha=0.15, lw=0)
     elif reach.notna().all():
-        ax.vlines(x, value - reach, value + reach, style["color"], linestyles=[style["linestyle"]])
+        ax.vlines(x, value - reach, value + reach, style["color"], linestyles=style["linestyle"])

@@ -54,7 +54,7 @@ def scales_by_code(results: Results) -> Figure:
     for left, right, (title, spread) in zip(axes[::2], axes[1::2], spreads.items(), strict=True):
         _dots(left, spread, codes)
         left.set(title=title, ylim=(bins[0] / 2, bins[-1] * 2))
-        right.hist(spread, bins, color=COLOURS[0], edgecolor="white")
+        right.hist(spread, list(bins), color=COLOURS[0], edgecolor="white")
         right.set(title=title, xscale="log", xlabel="Sample s.d.", ylabel="Number of series")
         right.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     return figure

@@ -30,7 +30,7 @@ _MATH = {"n": "$n$", "p_x": "$p_x$", "s": "$s$"}
 
 def latex(table: Table) -> str:
     left = [True] * len(table.row_names) + table.text_columns()
-    lines = [f"% {plain(text)}" for text in (table.title, *table.notes)]
+    lines = [f"% {escape(text)}" for text in (table.title, *table.notes)]
     lines.append(r"\begin{tabular}{" + "".join("l" if flush else "r" for flush in left) + "}")
     lines += [r"\toprule", *_head(table), r"\midrule", *_body(table), r"\bottomrule"]
     return "\n".join([*lines, r"\end{tabular}"])
@@ -49,7 +49,7 @@ def _character(char: str) -> str:
     if char in _GREEK:
         name = unicodedata.name(char).split()[-1].lower().replace("lamda", "lambda")
         return f"$\\{name.title() if char.isupper() else name}$"
-    letter, *marks = unicodedata.normalize("NFD", char)
+    letter, *marks = list(unicodedata.normalize("NFD", char))
     if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         accent = "`'^~=u.\"rHvc"[_ACCENTS.index(marks[0])]
         return f"\\{accent}{{{letter}}}"
