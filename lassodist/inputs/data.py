@@ -105,8 +105,9 @@ def load_table(spec: DataSpec, folder: Path, frame: pd.DataFrame | None = None) 
     if spec.series is not None:
         path, source = _locate(spec.series, folder)
         listed = read_series(path, panel.names, source)
-    codes = {**listed.codes, **panel.codes, **_given_codes(spec, folder, panel)}
-    return replace(table, panel=replace(panel, codes=codes, groups=listed.groups))
+    given = _given_codes(spec, folder, panel)
+    codes, notices = {**listed.codes, **panel.codes, **given.codes}, panel.notices + given.notices
+    return replace(table, panel=replace(panel, codes=codes, groups=listed.groups, notices=notices))
 
 
 def _locate(file: str | FileSpec, folder: Path) -> tuple[Path, str]:
@@ -116,12 +117,12 @@ def _locate(file: str | FileSpec, folder: Path) -> tuple[Path, str]:
     return path, location if is_url(location) else str(path)
 
 
-def _given_codes(spec: DataSpec, folder: Path, panel: Panel) -> dict[str, int]:
+def _given_codes(spec: DataSpec, folder: Path, panel: Panel) -> Descriptions:
     if spec.tcodes is None:
-        return {}
+        return Descriptions({})
     if isinstance(spec.tcodes, dict):
         names = _resolve(panel, tcodes=spec.tcodes)["tcodes"]
-        return dict(zip(names, spec.tcodes.values(), strict=True))
+        return Descriptions(dict(zip(names, spec.tcodes.values(), strict=True)))
     path, source = _locate(spec.tcodes, folder)
     return read_tcodes(path, panel.names, source)
 
@@ -152,11 +153,11 @@ def _sample(panel: Panel, spec: DataSpec) -> range:
     first, last = panel.periods[0], panel.periods[-1]
     start = parse_period(spec.start, panel.freq) if spec.start else first
     end = parse_period(spec.end, panel.freq, end=True) if spec.end else last
-    if max(start, first) > min(end, last):
+    start_row, end_row = (period.ordinal - first.ordinal for period in (start, end))
+    rows = range(max(start_row, 0), min(end_row + 1, len(panel.periods)))
+    if not rows:
         raise InputError(
             f"data.start, data.end: no data from {start} to {end}; "
             f"{panel.source} runs from {first} to {last}."
         )
-    return range(
-        max(start, first).ordinal - first.ordinal, min(end, last).ordinal - first.ordinal + 1
-    )
+    return rows

@@ -49,30 +49,41 @@ def has_dates(grid: Grid) -> bool:
 
 
 def find_dating(grid: Grid, wanted: str | None) -> Dating:
-    """Written dates come before numbers that could be dates, which may be just a trend."""
+    """Bare numbers under no telling name come last: they may be row numbers or a trend."""
     regular = _regular_columns(grid)
     if wanted is not None:
         column = _named_column(grid, wanted)
-        others = tuple(other for other in regular if other != column)
-        return _year_and_part(grid, column) or Dating(column, others=others)
+        return _year_and_part(grid, column) or _among(column, regular)
+    marked = _marked_columns(grid)
+    for column in marked:
+        if column in regular:
+            return _among(column, regular)
+    if dating := _year_and_part(grid):
+        return dating
+    # A marked column that is not regular is still the one whose faults should be reported.
+    return Dating(marked[0] if marked else _only_column(grid, regular))
+
+
+def _among(column: int, regular: Sequence[int]) -> Dating:
+    return Dating(column, others=tuple(other for other in regular if other != column))
+
+
+def _marked_columns(grid: Grid) -> list[int]:
+    """The columns that hold written dates or are called dates, the surest first."""
     sample = _sample(grid)
-    columns = sorted(regular, key=lambda column: (not _written_dates(sample, column), column))
-    written = [column for column in range(grid.width) if _written_dates(sample, column)]
-    if columns and (columns[0] in written or not written or _is_named(grid, columns[0])):
-        return Dating(columns[0], others=tuple(columns[1:]))
-    return _year_and_part(grid) or Dating(_irregular_column(grid, written))
+    marks = {at: (_written_dates(sample, at), _is_named(grid, at)) for at in range(grid.width)}
+    return sorted((at for at in marks if any(marks[at])), key=marks.__getitem__, reverse=True)
 
 
-def _irregular_column(grid: Grid, written: Sequence[int]) -> int:
-    """The likeliest column, so that the reader can say what is wrong with its dates."""
-    named = [column for column in range(grid.width) if _is_named(grid, column)]
-    for column in [*(column for column in named if column in written), *written, *named]:
-        return column
-    first = some(quoted(as_text(cell), 25) for cell in _sample(grid)[0].cells[:3])
-    raise InputError(
-        f"{grid.source}: no column of monthly, quarterly or annual dates; a row begins {first}. "
-        f"Dates run down a column, which {option('date_column')} can name."
-    )
+def _only_column(grid: Grid, regular: Sequence[int]) -> int:
+    if len(regular) == 1:
+        return regular[0]
+    if regular:
+        fault = f"any of columns {some(column + 1 for column in regular)} could hold the dates"
+    else:
+        first = some(quoted(as_text(cell), 25) for cell in _sample(grid)[0].cells[:3])
+        fault = f"no column of monthly, quarterly or annual dates; a row begins {first}"
+    raise InputError(f"{grid.source}: {fault}. Name the column with {option('date_column')}.")
 
 
 def _sample(grid: Grid) -> list[Row]:

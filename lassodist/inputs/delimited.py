@@ -1,13 +1,13 @@
 """CSV and its relatives."""
 
 import csv
-import io
 import re
 from collections.abc import Iterator
 
 from lassodist.errors import InputError
 from lassodist.inputs import files, limits
 from lassodist.inputs.grid import Grid, gather
+from lassodist.inputs.messages import option
 
 # The comma comes last: it also stands inside numbers in files that use one of the others.
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
@@ -25,10 +25,8 @@ def read_delimited(content: bytes, source: str, encoding: str | None) -> Grid:
     body, delimiter = _find_delimiter(text.content)
     rows = gather(source, _records(body, delimiter, source))
     form = f"text in {text.encoding}, separated by {_DELIMITERS.get(delimiter, 'spaces')}"
-    notices = []
-    if text.guessed and not all(str(cell).isascii() for row in rows[:20] for cell in row.cells):
-        notices.append(f"Not UTF-8, so read as {text.encoding}; data.encoding overrides this.")
-    return Grid(source, form, rows, delimiter, notices=notices)
+    guess = f"Not UTF-8, so read as {text.encoding}. If names look wrong, set {option('encoding')}."
+    return Grid(source, form, rows, delimiter, notices=[guess] if text.guessed else [])
 
 
 def _find_delimiter(text: str) -> tuple[str, str]:
@@ -48,10 +46,9 @@ def _find_delimiter(text: str) -> tuple[str, str]:
 
 def _records(text: str, delimiter: str, source: str) -> Iterator[tuple[int, list[str]]]:
     limits.enforce(source, text.count("\n"), limits.TABLE_CELLS, "lines")
-    if delimiter != " ":
-        limits.enforce(source, text.count(delimiter), limits.TABLE_CELLS, "cells")
+    limits.enforce(source, text.count(delimiter), limits.TABLE_CELLS, "cells")
     # An open quote swallows all that follows, which shows in a last line of our own.
-    lines = io.StringIO(f"{text}\n{_END}", newline="")
+    lines = (line[0] for line in re.finditer(".*\n", f"{text}\n{_END}\n"))
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     number = 1
     try:

@@ -27,14 +27,23 @@ def locate(location: str, sha256: str | None, folder: Path) -> Path:
         return _download(location, sha256.lower())
     if re.match(r"[a-z0-9]+://", location):
         raise InputError(f"{location}: only http and https URLs can be read.")
-    path = folder / (os.path.expanduser(location))  # noqa: PTH111 (Path's raises on ~nobody)
-    if not os.path.exists(path) and os.path.exists(location):  # noqa: PTH110 (never raises)
+    path = _local(location, folder)
+    if sha256 is not None:
+        _verify(path, sha256.lower(), str(path))
+    return path
+
+
+def _local(location: str, folder: Path) -> Path:
+    try:
+        path = folder / Path(location).expanduser()
+        misplaced = not path.exists() and Path(location).exists()
+    except (OSError, RuntimeError, ValueError):
+        return folder / location  # reading it gives the reason
+    if misplaced:
         raise InputError(
             f"{path}: no such file. Paths are relative to the spec; "
             f"did you mean {Path(location).resolve()}?"
         )
-    if sha256 is not None:
-        _verify(path, sha256.lower(), str(path))
     return path
 
 

@@ -16,6 +16,7 @@ from lassodist.inputs import limits
 # A float is a number that the file itself stores as one, so that no decimal mark applies to it.
 Cell = str | float
 _PADDING = " \t\n\0\xa0\u2007\u2009\u200b\u202f\u3000\ufeff"
+_TYPOGRAPHIC = str.maketrans("０１２３４５６７８９．，＋－−／", "0123456789.,+--/")
 
 
 class Row(NamedTuple):
@@ -61,7 +62,7 @@ def from_frame(frame: pd.DataFrame, source: str, form: str) -> Grid:
     if frame.columns.nlevels > 1:
         raise InputError(f"{source}: the columns have several levels. Give each a single name.")
     levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]
-    if frame.index.name is None and _counts_rows(frame.index):
+    if frame.index.name is None and _labels_rows(frame.index):
         levels = []
     names = [*(level.name for level in levels), *frame.columns]
     columns = [_values(column) for column in [*levels, *(column for _, column in frame.items())]]
@@ -71,7 +72,8 @@ def from_frame(frame: pd.DataFrame, source: str, form: str) -> Grid:
 
 def as_cell(value: Any) -> Cell:
     if isinstance(value, str):
-        return value.strip(_PADDING)
+        text = value.strip(_PADDING)
+        return text if text.isascii() else _plain_digits(text)
     if isinstance(value, float):
         return float(value) if value == value else ""
     if value is None or value is pd.NaT or value is pd.NA:
@@ -100,7 +102,12 @@ def as_keyword(cell: Cell) -> str:
     return re.sub(r"[\W_]+", "", as_text(cell).casefold())
 
 
-def _counts_rows(index: pd.Index) -> bool:
+def _plain_digits(text: str) -> str:
+    """Full-width digits and the typographer's minus as ASCII, except in a name."""
+    return text if re.search(r"[^\W\deE]", text) else text.translate(_TYPOGRAPHIC)
+
+
+def _labels_rows(index: pd.Index) -> bool:
     """True of pandas' own row labels, also after rows were dropped; false of years."""
     return pd.api.types.is_integer_dtype(index) and (index.empty or index.min() < 1000)
 

@@ -42,9 +42,9 @@ def find_layout(grid: Grid, dating: Dating, header_row: int | None) -> Layout:
         rows = some(row.number for row in codes)
         raise InputError(f"{grid.source}: rows {rows} all claim to hold the codes. Keep one.")
     skipped = [row for row in outside if row not in codes]
-    _refuse_undated(grid, [row for row in skipped if row.number > header.number], dating)
+    _refuse_undated(grid, [row for row in skipped if row.number > header.number], body, dating)
     _refuse_ragged(grid, [*codes, *body], dating)
-    return Layout(_aligned(header, body, dating), codes[0] if codes else None, body, skipped)
+    return Layout(_aligned(grid, header, body, dating), codes[0] if codes else None, body, skipped)
 
 
 def _others(row: Row, dating: Dating) -> list[Cell]:
@@ -87,8 +87,8 @@ def _has_numbers(row: Row, dating: Dating) -> bool:
 
 def _is_void(row: Row, dating: Dating) -> bool:
     """Nothing but spellings of missing and a row number, as R saves an empty row."""
-    start = 1 if dating.column else 0
-    return all(map(is_missing, row.cells[start:])) and (start == 0 or row.fields > 2)
+    numbered = dating.column > 0 and row.fields > 2
+    return all(map(is_missing, row.cells[1:] if numbered else row.cells))
 
 
 def _labels(row: Row, dating: Dating) -> list[Cell]:
@@ -115,9 +115,7 @@ def _find_header(grid: Grid, above: Sequence[Row], dating: Dating, number: int |
     if rows:
         fault = f"any of rows {some(row.number for row in rows)} could name the series"
     else:
-        fault = (
-            "no row above the data names the series" if number is None else f"row {number} is empty"
-        )
+        fault = f"row {number} is empty" if number else "no row above the data names the series"
     raise InputError(f"{grid.source}: {fault}. Give that row with {option('header_row')}.")
 
 
@@ -143,24 +141,25 @@ def _is_name(cell: Cell, numbers: bool) -> bool:
     return cell != "" and not meanings(as_text(cell))
 
 
-def _refuse_undated(grid: Grid, rows: Sequence[Row], dating: Dating) -> None:
+def _refuse_undated(grid: Grid, rows: Sequence[Row], body: Sequence[Row], dating: Dating) -> None:
+    columns = (column for column in range(grid.width) if column != dating.column)
+    numeric = [column for column in columns if any(is_number(row.cells[column]) for row in body)]
     faults = [
         f"{grid.source}, row {row.number}: has numbers, "
         f"but {quoted(dating.text(row))} is not a date."
         for row in rows
-        if _looks_like_data(row, dating)
+        if _looks_like_data(row, numeric, dating)
     ]
     if faults:
         raise refusal(faults, "Correct the date or remove the row. Label a row of codes Transform.")
 
 
-def _looks_like_data(row: Row, dating: Dating) -> bool:
-    if _is_comment(row, dating) or _is_void(row, dating):
-        return False
-    cells = _others(row, dating)
-    numbers = sum(map(is_number, cells))
+def _looks_like_data(row: Row, numeric: Sequence[int], dating: Dating) -> bool:
     sentence = len(dating.text(row).split()) > 3
-    return numbers > 0 and numbers >= sum(map(is_word, cells)) and not sentence
+    if sentence or _is_comment(row, dating) or _is_void(row, dating):
+        return False
+    cells = [row.cells[column] for column in numeric]
+    return sum(map(is_number, cells)) >= max(1, sum(map(is_word, cells)))
 
 
 def _refuse_ragged(grid: Grid, rows: Sequence[Row], dating: Dating) -> None:
@@ -176,10 +175,19 @@ def _refuse_ragged(grid: Grid, rows: Sequence[Row], dating: Dating) -> None:
         raise refusal(faults, advice)
 
 
-def _aligned(header: Row, body: Sequence[Row], dating: Dating) -> Row:
-    """R's write.table gives the column of row names no field in the header."""
-    last = header.fields
-    short = last + 1 == body[0].fields and any(row.cells[last] != "" for row in body)
-    if short and not names_dates(header.cells[dating.column]):
-        return header._replace(cells=["", *header.cells[:-1]], fields=last + 1)
-    return header
+def _aligned(grid: Grid, header: Row, body: Sequence[Row], dating: Dating) -> Row:
+    """The header with each name above its own column."""
+    fields = max(row.fields for row in body)
+    last = max((column for column, cell in enumerate(header.cells) if cell != ""), default=0)
+    if header.fields > fields and all(row.cells[last] == "" for row in body):
+        raise InputError(
+            f"{grid.source}, row {header.number}: {header.fields} fields, where the data has "
+            f"{fields}. Quote a name that holds the delimiter."
+        )
+    short = header.fields + 1 == fields and any(row.cells[fields - 1] != "" for row in body)
+    if not short or names_dates(header.cells[dating.column]):
+        return header
+    # R's write.table gives its column of row names no field in the header.
+    moved = header._replace(cells=["", *header.cells[:-1]], fields=fields)
+    like_r = names_dates(moved.cells[dating.column]) or grid.delimiter in (" ", "\t")
+    return moved if like_r else header

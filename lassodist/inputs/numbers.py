@@ -2,11 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+
+import numpy as np
 
 from lassodist.errors import InputError
-from lassodist.inputs.grid import Cell
+from lassodist.inputs.grid import Cell, as_text
 from lassodist.inputs.messages import option, quoted
+from lassodist.seam import Floats
 
 # As R, Stata, pandas, FRED, the Federal Reserve Board, Eurostat, the OECD and Excel write it.
 _MISSING = {
@@ -25,8 +28,8 @@ class Notation:
         mark, groups = re.escape(decimal), thousands + _SPACES
         whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{groups}][0-9]{{3}})+)"
         digits = rf"(?:{whole}(?:{mark}[0-9]*)?|{mark}[0-9]+)"
-        self.fits = re.compile(rf"[-+−]?{digits}(?:[eE][-+−]?[0-9]+)?").fullmatch
-        self._plain = str.maketrans({decimal: ".", "−": "-"} | dict.fromkeys(groups))
+        self.fits = re.compile(rf"[-+]?{digits}(?:[eE][-+]?[0-9]+)?").fullmatch
+        self._plain = str.maketrans({decimal: ".", **dict.fromkeys(groups)})
 
     def parse(self, cell: Cell) -> float | None:
         """The nearest float64, or None if the cell is not a finite number."""
@@ -59,6 +62,24 @@ def whole_number(cell: Cell) -> int | None:
         return int(cell) if cell.is_integer() else None
     number = _POINT.parse(cell.replace(",", "."))
     return None if number is None else whole_number(number)
+
+
+def parse_columns(
+    columns: Sequence[Sequence[Cell]], decimal: str, missing: Sequence[str]
+) -> tuple[Floats, dict[tuple[int, int], Cell]]:
+    """The values, rows × columns, and by position the cells that are neither number nor gap."""
+    parse, gaps = NOTATIONS[decimal].parse, {text.casefold() for text in missing}
+    values = np.array([list(map(parse, column)) for column in columns], np.float64).T.copy()
+    unread = {(i, j): columns[j][i] for i, j in np.argwhere(np.isnan(values)).tolist()}
+    strays = {
+        position: cell
+        for position, cell in unread.items()
+        if not is_missing(cell) and as_text(cell).casefold() not in gaps
+    }
+    # -999 in the options also stands for -999.00 in the file.
+    sentinels = [_POINT.parse(text) or parse(text) for text in gaps]
+    values[np.isin(values, np.array(sentinels, np.float64))] = np.nan
+    return values, strays
 
 
 def find_decimal(cells: Iterable[Cell], delimiter: str | None, source: str) -> str:

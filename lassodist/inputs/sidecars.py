@@ -36,6 +36,7 @@ Record = tuple[Place, Sequence[Cell]]
 class Descriptions:
     codes: dict[str, int]
     groups: dict[str, str] = field(default_factory=dict)
+    notices: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -61,16 +62,16 @@ class _Listing:
         )
 
 
-def read_tcodes(path: Path, names: Sequence[str], source: str | None = None) -> dict[str, int]:
+def read_tcodes(path: Path, names: Sequence[str], source: str | None = None) -> Descriptions:
     """Codes beside the series' names or, in a file without names, one for each series in order."""
     grid = _read(path, names, source)
     listing = _listing(grid, names)
     if listing is None:
-        return _in_order(grid, names)
+        return Descriptions(_in_order(grid, names))
     columns = listing.headed() or _unheaded_codes(listing)
     if len(columns) != 1:
         raise InputError(f"{grid.source}: the codes need one column, headed tcode.")
-    return _codes(listing, columns[0])
+    return Descriptions(_codes(listing, columns[0]), notices=_unused(listing, columns[0]))
 
 
 def read_series(path: Path, names: Sequence[str], source: str | None = None) -> Descriptions:
@@ -105,28 +106,30 @@ def _by_column(grid: Grid) -> list[Record]:
 def _listing(grid: Grid, names: Sequence[str]) -> _Listing | None:
     """The table around the row or column that names most of the data's series."""
     index = NameIndex(names)
-    best, best_score = None, (0, False)
-    for records, crosswise in (
-        (_by_row(grid), _by_column(grid)),
-        (_by_column(grid), _by_row(grid)),
-    ):
-        for column, (_, cells) in enumerate(crosswise):
-            found = [None if is_number(cell) else index.find(as_name(cell)) for cell in cells]
-            headed = any(as_keyword(cell) in _NAME_HEADINGS for cell in cells[:20])
-            score = (len(set(found) - {None}), headed)
-            if score[0] and score > best_score:
-                best, best_score = _arrange(grid.source, records, column, found), score
-    # R heads a bare vector x, which may also be a series.
-    lone_heading = best and best_score[0] == 1 and len(names) > 1 and not best.above
+    listings = [
+        listing
+        for records in (_by_row(grid), _by_column(grid))
+        for column in range(len(records[0][1]))
+        if (listing := _arrange(grid.source, records, column, index))
+    ]
+    best = max(listings, key=_merit, default=None)
+    # R heads a bare vector x, which may also be the name of a series.
+    lone_heading = best is not None and len(best.series) == 1 and not best.above
     return None if lone_heading and len(grid.rows) == len(names) + 1 else best
 
 
-def _arrange(
-    source: str, records: list[Record], column: int, found: Sequence[str | None]
-) -> _Listing:
-    first = next(position for position, name in enumerate(found) if name)
+def _arrange(source: str, records: list[Record], column: int, index: NameIndex) -> _Listing | None:
+    cells = (cells[column] for _, cells in records)
+    found = [None if is_number(cell) else index.find(as_name(cell)) for cell in cells]
     series = [(name, record) for name, record in zip(found, records, strict=True) if name]
-    return _Listing(source, records[:first], records, column, series)
+    if not series:
+        return None
+    return _Listing(source, records[: found.index(series[0][0])], records, column, series)
+
+
+def _merit(listing: _Listing) -> tuple[int, bool]:
+    headings = (as_keyword(cells[listing.name_column]) for _, cells in listing.above)
+    return len(dict(listing.series)), any(heading in _NAME_HEADINGS for heading in headings)
 
 
 def _unheaded_codes(listing: _Listing) -> list[int]:
@@ -158,6 +161,17 @@ def _column(listing: _Listing, column: int) -> list[tuple[Place, str, Cell]]:
 
 def _codes(listing: _Listing, column: int) -> dict[str, int]:
     return read_codes(_column(listing, column))
+
+
+def _unused(listing: _Listing, column: int) -> tuple[str, ...]:
+    """A misspelt name would otherwise leave its series with the data file's own code, unnoticed."""
+    used = {place for _, (place, _) in listing.series}
+    names = [
+        quoted(as_name(cells[listing.name_column]))
+        for place, cells in listing.records
+        if place not in used and whole_number(cells[column]) in LOST_ROWS
+    ]
+    return (f"{listing.source}: the data has no series {some(names)}.",) if names else ()
 
 
 def _groups(listing: _Listing, column: int) -> dict[str, str]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -14,7 +14,13 @@ from lassodist.inputs.dating import Dating, find_dating, names_dates
 from lassodist.inputs.grid import Cell, Grid, as_keyword, as_name, as_text
 from lassodist.inputs.layout import Layout, find_layout
 from lassodist.inputs.messages import option, quoted, refusal, some
-from lassodist.inputs.numbers import NOTATIONS, find_decimal, is_missing, is_number, whole_number
+from lassodist.inputs.numbers import (
+    find_decimal,
+    is_missing,
+    is_number,
+    parse_columns,
+    whole_number,
+)
 from lassodist.inputs.options import ReadOptions
 from lassodist.inputs.panel import Panel
 
@@ -26,15 +32,16 @@ _SENTINELS = (-99.99, -999.0, -9999.0, -99999.0)
 @dataclass(frozen=True)
 class Table:
     panel: Panel  # NaN where `strays` has text
-    strays: dict[tuple[int, str], Cell]  # by the period's place in the panel, and series
+    strays: dict[tuple[int, int], Cell]  # by row and column of the panel's values
     account: dict[str, str]  # what was decided, for `lassodist inspect`
 
     def refuse_strays(self, rows: range, names: Collection[str]) -> None:
         """Text in a series matters only where a study uses it."""
+        periods, series = self.panel.periods, self.panel.names
         faults = [
-            f"{self.panel.place(self.panel.periods[row], name)}: {quoted(cell)} is not a number."
-            for (row, name), cell in self.strays.items()
-            if row in rows and name in names
+            f"{self.panel.place(periods[row], series[column])}: {quoted(cell)} is not a number."
+            for (row, column), cell in self.strays.items()
+            if row in rows and series[column] in names
         ]
         if faults:
             raise refusal(
@@ -53,19 +60,9 @@ def read_table(grid: Grid, options: ReadOptions) -> Table:
     calendar = _calendar(grid, layout, dating, options)
     columns, notices = _series_columns(grid, layout, dating, calendar, options)
     body = layout.body[::-1] if calendar.newest_first else layout.body
-    cells = {name: [row.cells[column] for row in body] for name, column in columns.items()}
-    gaps = set(map(str.casefold, options.missing_values))
-    decimal = options.decimal or find_decimal(
-        (
-            cell
-            for column in cells.values()
-            for cell in column
-            if cell not in options.missing_values
-        ),
-        grid.delimiter,
-        grid.source,
-    )
-    values, strays = _numbers(cells, decimal, gaps)
+    cells = [[row.cells[column] for row in body] for column in columns.values()]
+    decimal = options.decimal or find_decimal(chain(*cells), grid.delimiter, grid.source)
+    values, strays = parse_columns(cells, decimal, options.missing_values)
     panel = Panel(
         calendar.periods,
         tuple(columns),
@@ -134,15 +131,12 @@ def _not_a_series(name: str, cells: Sequence[Cell], column: int) -> str | None:
     filled = [cell for cell in cells if not is_missing(cell)]
     if not filled:
         return None if name and not re.fullmatch(r"Unnamed: \d+", name) else "empty"
-    if not any(map(is_number, filled)) and not any(map(_is_decorated_number, filled)):
+    if not any(is_number(cell) or _is_decorated_number(cell) for cell in filled):
         return "text"
     if _COUNTER.fullmatch(as_keyword(name)) and _counts_rows(cells, loosely=not (name or column)):
         return "row numbers"
-    if as_keyword(name) in ("year", "quarter", "month", "day") and None not in map(
-        whole_number, filled
-    ):
-        return "dates"
-    return None
+    date_part = as_keyword(name) in ("year", "quarter", "month", "day")
+    return "dates" if date_part and None not in map(whole_number, filled) else None
 
 
 def _is_decorated_number(cell: Cell) -> bool:
@@ -156,24 +150,6 @@ def _counts_rows(cells: Sequence[Cell], loosely: bool) -> bool:
     if len(set(numbers)) < len(cells):
         return False
     return loosely or {later - earlier for earlier, later in pairwise(numbers)} in ({1}, {-1})
-
-
-def _numbers(
-    cells: dict[str, list[Cell]], decimal: str, gaps: set[str]
-) -> tuple[np.ndarray, dict[tuple[int, str], Cell]]:
-    parse = NOTATIONS[decimal].parse
-    # -999 in the options also stands for -999.00 in the file.
-    sentinels = [NOTATIONS["point"].parse(gap) for gap in gaps]
-    values = np.array([list(map(parse, column)) for column in cells.values()], np.float64).T.copy()
-    names, strays = list(cells), {}
-    for row, column in np.argwhere(np.isnan(values)).tolist():
-        cell = cells[names[column]][row]
-        if not is_missing(cell) and as_text(cell).casefold() not in gaps:
-            strays[row, names[column]] = cell
-    values[np.isin(values, [one for one in [*sentinels, *map(parse, gaps)] if one is not None])] = (
-        np.nan
-    )
-    return values, strays
 
 
 def _suspects(values: np.ndarray) -> list[str]:
