@@ -1,0 +1,1 @@
+"""Rolling-window backtests: a unit is one date."""

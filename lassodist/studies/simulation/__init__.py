@@ -1,0 +1,1 @@
+"""Monte Carlo studies: a unit is one replication."""
