@@ -65,7 +65,7 @@ def from_frame(frame: pd.DataFrame, source: str, form: str) -> Grid:
     if frame.index.name is None and _labels_rows(frame.index):
         levels = []
     names = [*(level.name for level in levels), *frame.columns]
-    columns = [_values(column) for column in [*levels, *(column for _, column in frame.items())]]
+    columns = [*map(_values, levels), *(_values(column) for _, column in frame.items())]
     rows = gather(source, enumerate([names, *zip(*columns, strict=True)]))
     return Grid(source, form, rows, named=True)
 

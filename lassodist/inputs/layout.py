@@ -42,7 +42,7 @@ def find_layout(grid: Grid, dating: Dating, header_row: int | None) -> Layout:
         rows = some(row.number for row in codes)
         raise InputError(f"{grid.source}: rows {rows} all claim to hold the codes. Keep one.")
     skipped = [row for row in outside if row not in codes]
-    _refuse_undated(grid, [row for row in skipped if row.number > header.number], body, dating)
+    _refuse_undated(grid, skipped, header, body, dating)
     _refuse_ragged(grid, [*codes, *body], dating)
     return Layout(_aligned(grid, header, body, dating), codes[0] if codes else None, body, skipped)
 
@@ -141,14 +141,17 @@ def _is_name(cell: Cell, numbers: bool) -> bool:
     return cell != "" and not meanings(as_text(cell))
 
 
-def _refuse_undated(grid: Grid, rows: Sequence[Row], body: Sequence[Row], dating: Dating) -> None:
-    columns = (column for column in range(grid.width) if column != dating.column)
+def _refuse_undated(
+    grid: Grid, rows: Sequence[Row], header: Row, body: Sequence[Row], dating: Dating
+) -> None:
+    # A first column without a name numbers the rows, also those that are not data.
+    columns = set(range(header.cells[0] == "", grid.width)) - {dating.column}
     numeric = [column for column in columns if any(is_number(row.cells[column]) for row in body)]
     faults = [
         f"{grid.source}, row {row.number}: has numbers, "
         f"but {quoted(dating.text(row))} is not a date."
         for row in rows
-        if _looks_like_data(row, numeric, dating)
+        if row.number > header.number and _looks_like_data(row, numeric, dating)
     ]
     if faults:
         raise refusal(faults, "Correct the date or remove the row. Label a row of codes Transform.")
