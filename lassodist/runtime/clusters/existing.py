@@ -37,7 +37,7 @@ class Borrowed:
         return f"The existing cluster at {self._client.scheduler.address}."
 
     def start(self, batches: int, notify: Notify) -> Pool:
-        _vet_scheduler(self._client)
+        vet_scheduler(self._client)
         return _GuestPool(self._client, notify)
 
 
@@ -74,7 +74,10 @@ class Existing:
             return f"{'tls' if self._security.require_encryption else 'tcp'}://{address}"
         if address.startswith("tcp") and self._security.require_encryption:
             raise InputError(f"Certificates were given, but {address} is not a tls:// address.")
-        if address.startswith("tls") and not self._security.tls_client_cert:
+        if (
+            address.startswith("tls")
+            and not self._security.get_tls_config_for_role("client")["cert"]
+        ):
             raise InputError(
                 f"{address} needs certificates. Give them in a profile: {{kind: existing, "
                 f"address: {address}, tls: {{ca: ca.pem, cert: me.pem, key: me.key}}}}"
@@ -137,7 +140,7 @@ def _address_in(path: Path) -> str:
     raise InputError(f"{path} is not a Dask scheduler file: it holds no address.")
 
 
-def _vet_scheduler(client: Client) -> None:
+def vet_scheduler(client: Client) -> None:
     """A Dask scheduler unpickles the tasks that it hands out, so it needs lassodist too."""
     try:
         answer = client.run_on_scheduler(eval, PROBE, {})

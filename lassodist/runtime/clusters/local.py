@@ -23,7 +23,7 @@ from lassodist.errors import InputError, RunError
 from lassodist.runtime.clusters.logs import tail
 from lassodist.runtime.clusters.pool import Pool
 from lassodist.runtime.clusters.scheduler import own_scheduler
-from lassodist.runtime.clusters.settings import ONE_THREAD, OWNER_VARIABLE
+from lassodist.runtime.clusters.settings import COMPUTE_ENVIRONMENT, OWNER_VARIABLE
 from lassodist.runtime.clusters.tls import Keys
 from lassodist.seam import Notify
 
@@ -97,7 +97,7 @@ class _Process:
 def _environment(name: str) -> dict[str, str]:
     # Workers import what the launcher would, also from a checkout or a notebook's folder.
     path = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
-    return {**os.environ, **ONE_THREAD, "PYTHONPATH": path, OWNER_VARIABLE: name}
+    return {**os.environ, **COMPUTE_ENVIRONMENT, "PYTHONPATH": path, OWNER_VARIABLE: name}
 
 
 class _LocalPool(Pool):

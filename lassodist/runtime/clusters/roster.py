@@ -46,7 +46,8 @@ class Roster:
         self.members: dict[str, Member] = {}
         self._client = client
         self._probes: dict[str, asyncio.Task[None]] = {}
-        self._watching = asyncio.run_coroutine_threadsafe(self._watch(), client.loop.asyncio_loop)
+        loop = client.loop.asyncio_loop  # type: ignore[union-attr]
+        self._watching = asyncio.run_coroutine_threadsafe(self._watch(), loop)
 
     @property
     def settled(self) -> bool:
