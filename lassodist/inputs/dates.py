@@ -18,6 +18,7 @@ _READINGS = {
     Reading.DMY: "day first",
     Reading.YMD: "year first",
     Reading.QUARTER: "year and quarter",
+    Reading.PADDED_QUARTER: "year and quarter",
     Reading.HUNDREDTHS: "year and month as a decimal",
     Reading.FRACTION: "fractions of a year",
     Reading.SERIAL: "spreadsheet day numbers",
@@ -74,7 +75,7 @@ def read_calendar(
     if best.faults:
         raise _irregular(best, texts, rows, source)
     periods = _periods(best, source)
-    for other in attempts:
+    for other in (one for one in attempts if one.reading != Reading.PADDED_QUARTER):
         if not other.faults and not _periods(other, source).equals(periods):
             raise _ambiguous(best, other, texts[0], source)
     decided = any(one.faults for one in attempts if one.reading in ORDERS)

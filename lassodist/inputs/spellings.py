@@ -18,6 +18,7 @@ class Reading(StrEnum):
     DMY = "dmy"
     YMD = "ymd"
     QUARTER = "quarter"  # 1960:2 and 19602 are the second quarter
+    PADDED_QUARTER = "padded quarter"  # so is 1960:02, but only where it cannot be February
     HUNDREDTHS = "hundredths"  # 1960.1 is October, as in Shiller's data
     FRACTION = "fraction"  # 1960.25 is April, as in R's time series
     SERIAL = "serial"  # days since 1899-12-30, as in a spreadsheet
@@ -149,7 +150,7 @@ def _month_or_quarter(year: str, part: str) -> dict[Reading, Stamp | None]:
     if len(part) > 2:
         return {}
     return _always(_stamp(year, int(part))) | {
-        Reading.QUARTER: _quarter(year, part),
+        Reading.QUARTER if len(part) == 1 else Reading.PADDED_QUARTER: _quarter(year, part),
         Reading.FRACTION: None,
         Reading.HUNDREDTHS: None,
     }

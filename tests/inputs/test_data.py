@@ -103,8 +103,8 @@ def test_published_data_reads_as_pandas_reads_it_when_told_how(
     shared, file, extra_rows, first, last
 ):
     path = shared / "data" / file
-    told = {"skiprows": extra_rows, "thousands": ",", "float_precision": "round_trip"}
-    expected = pd.read_csv(path, index_col=0, **told).dropna(how="all")
+    texts = pd.read_csv(path, index_col=0, skiprows=extra_rows, dtype=str).dropna(how="all")
+    expected = texts.map(lambda text: float(str(text).replace(",", "")))
     panel = load(path)
     assert (str(panel.periods[0]), str(panel.periods[-1])) == (first, last)
     assert panel.names == tuple(expected.columns)
