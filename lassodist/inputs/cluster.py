@@ -16,7 +16,7 @@ from pydantic import (
     model_validator,
 )
 
-from lassodist.inputs.model import Model
+from lassodist.inputs.model import MayBeQuoted, Model
 
 MAX_WORKERS = 100_000
 _LEAST_MEMORY_PER_CORE = 300e6  # what Python, Dask and Numba take before any work
@@ -79,7 +79,7 @@ def _as_list(value: Any) -> Any:
     return [value] if isinstance(value, str) else value
 
 
-Count = Annotated[int, Field(ge=1, le=MAX_WORKERS, strict=True)]
+Count = Annotated[int, Field(ge=1, le=MAX_WORKERS, strict=True), MayBeQuoted]
 Memory = Annotated[int, BeforeValidator(_bytes, json_schema_input_type=str)]
 Walltime = Annotated[int, BeforeValidator(_seconds, json_schema_input_type=str)]
 Word = Annotated[

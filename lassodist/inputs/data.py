@@ -8,18 +8,19 @@ from typing import Annotated, Any, Literal
 import pandas as pd
 from pydantic import AfterValidator, Discriminator, Field, Tag
 
-from lassodist.errors import InputError, suggestion
+from lassodist.errors import suggestion
 from lassodist.inputs.dating import has_dates
-from lassodist.inputs.download import is_url, locate
+from lassodist.inputs.download import is_url, locate, without_secrets
 from lassodist.inputs.formats import read_grid
 from lassodist.inputs.grid import from_frame
-from lassodist.inputs.messages import quoted, refusal
-from lassodist.inputs.model import Model
+from lassodist.inputs.messages import MOST_FAULTS, quoted
+from lassodist.inputs.model import MayBeQuoted, Model
 from lassodist.inputs.names import NameIndex, match_name
 from lassodist.inputs.options import Names, ReadOptions
 from lassodist.inputs.panel import Panel
 from lassodist.inputs.periods import PeriodText, parse_period
 from lassodist.inputs.sidecars import Descriptions, read_series, read_tcodes
+from lassodist.inputs.specfile import KeyedError, Problem
 from lassodist.inputs.table import Table, read_table
 
 __all__ = ["DataSpec", "load_panel", "load_table", "match_name"]
@@ -33,7 +34,7 @@ def _check_sha256(text: str) -> str:
 
 Location = Annotated[str, Field(min_length=1)]
 Sha256 = Annotated[str, AfterValidator(_check_sha256)]
-Code = Annotated[int, Field(ge=1, le=7, strict=True)]
+Code = Annotated[int, Field(ge=1, le=7, strict=True), MayBeQuoted]
 
 
 class FileSpec(Model):
@@ -72,7 +73,7 @@ class DataSpec(ReadOptions):
     """The last period of the sample; by default the file's."""
     missing: Literal["drop", "carry"] = "drop"
     """Drop each predictor with a gap, or carry its last known value over short gaps."""
-    max_gap: int = Field(default=3, ge=0, strict=True)
+    max_gap: Annotated[int, Field(ge=0, strict=True), MayBeQuoted] = 3
     """The most periods for which `missing: carry` repeats a value."""
     include: Names | None = None
     """The only series to use, besides the targets."""
@@ -96,7 +97,8 @@ def load_table(spec: DataSpec, folder: Path, frame: pd.DataFrame | None = None) 
     if frame is not None:
         grid = from_frame(frame, "data", "DataFrame")
     elif spec.path is None:
-        raise InputError("data.path: this key is required, unless a DataFrame is passed.")
+        message = "this key is required, unless a DataFrame is passed."
+        raise KeyedError([Problem(("data", "path"), message)])
     else:
         path, source = _locate(FileSpec(path=spec.path, sha256=spec.sha256), folder)
         grid = read_grid(path, has_dates, encoding=spec.encoding, sheet=spec.sheet, source=source)
@@ -104,9 +106,10 @@ def load_table(spec: DataSpec, folder: Path, frame: pd.DataFrame | None = None) 
     panel, listed = table.panel, Descriptions({})
     if spec.series is not None:
         path, source = _locate(spec.series, folder)
-        listed = read_series(path, panel.names, source)
+        listed = read_series(path, panel.names, source, spec.encoding)
     given = _given_codes(spec, folder, panel)
-    codes, notices = {**listed.codes, **panel.codes, **given.codes}, panel.notices + given.notices
+    codes = {**listed.codes, **panel.codes, **given.codes}
+    notices = panel.notices + listed.notices + given.notices
     return replace(table, panel=replace(panel, codes=codes, groups=listed.groups, notices=notices))
 
 
@@ -114,7 +117,7 @@ def _locate(file: str | FileSpec, folder: Path) -> tuple[Path, str]:
     """The local file, and what messages call it."""
     location, sha256 = (file, None) if isinstance(file, str) else (file.path, file.sha256)
     path = locate(location, sha256, folder)
-    return path, location if is_url(location) else str(path)
+    return path, without_secrets(location) if is_url(location) else str(path)
 
 
 def _given_codes(spec: DataSpec, folder: Path, panel: Panel) -> Descriptions:
@@ -124,21 +127,21 @@ def _given_codes(spec: DataSpec, folder: Path, panel: Panel) -> Descriptions:
         names = _resolve(panel, tcodes=spec.tcodes)["tcodes"]
         return Descriptions(dict(zip(names, spec.tcodes.values(), strict=True)))
     path, source = _locate(spec.tcodes, folder)
-    return read_tcodes(path, panel.names, source)
+    return read_tcodes(path, panel.names, source, spec.encoding)
 
 
 def _resolve(panel: Panel, **keys: Iterable[str]) -> dict[str, list[str]]:
     """The names under each key of `data`, as the file spells them."""
     index = NameIndex(panel.names)
-    unknown = [(key, name) for key, names in keys.items() for name in names if not index.find(name)]
-    if unknown:
-        raise refusal(
-            [
-                f"data.{key}: {panel.source} has no series {quoted(name)}."
-                + (suggestion(name, panel.names) if position < 30 else "")
-                for position, (key, name) in enumerate(unknown)
-            ]
-        )
+    problems: list[Problem] = []
+    for key, names in keys.items():
+        for place, name in enumerate(names):
+            if not index.find(name):
+                hint = suggestion(name, panel.names) if len(problems) < MOST_FAULTS else ""
+                where = ("data", key, name if isinstance(names, dict) else place)
+                problems += [Problem(where, f"{panel.source} has no series {quoted(name)}.{hint}")]
+    if problems:
+        raise KeyedError(problems)
     return {key: [index.find(name) or name for name in names] for key, names in keys.items()}
 
 
@@ -156,8 +159,6 @@ def _sample(panel: Panel, spec: DataSpec) -> range:
     start_row, end_row = (period.ordinal - first.ordinal for period in (start, end))
     rows = range(max(start_row, 0), min(end_row + 1, len(panel.periods)))
     if not rows:
-        raise InputError(
-            f"data.start, data.end: no data from {start} to {end}; "
-            f"{panel.source} runs from {first} to {last}."
-        )
+        message = f"no data from {start} to {end}; {panel.source} runs from {first} to {last}."
+        raise KeyedError([Problem(("data", "start" if start > last else "end"), message)])
     return rows

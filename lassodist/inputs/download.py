@@ -19,14 +19,20 @@ def is_url(location: str) -> bool:
     return bool(re.match(r"https?://", location, re.IGNORECASE))
 
 
+def without_secrets(url: str) -> str:
+    """A URL as messages show it: its password or its query may be a token, and logs get shared."""
+    return re.sub(r"(?<=://)[^/]*@|[?#].*", "", url, flags=re.DOTALL)
+
+
 def locate(location: str, sha256: str | None, folder: Path) -> Path:
     """The local file for a spec's path or URL, which has the checksum if one is given."""
+    source = without_secrets(location)
     if is_url(location):
         if sha256 is None:
-            raise InputError(f"{location}: a URL needs a sha256, so that the study can be rerun.")
+            raise InputError(f"{source}: a URL needs a sha256, so that the study can be rerun.")
         return _download(location, sha256.lower())
     if re.match(r"[a-z0-9]+://", location):
-        raise InputError(f"{location}: only http and https URLs can be read.")
+        raise InputError(f"{source}: only http and https URLs can be read.")
     path = _local(location, folder)
     if sha256 is not None:
         _verify(path, sha256.lower(), str(path))
@@ -61,9 +67,11 @@ def _download(url: str, sha256: str) -> Path:
     """Pooch checks the cached copy, and moves a new one into place only once it is whole."""
     import pooch
 
+    source = without_secrets(url)
+
     def fetch(url: str, target: str, _: Any, check_only: bool = False) -> None:
-        _stream(url, Path(target))
-        _verify(Path(target), sha256, url)
+        _stream(url, Path(target), source)
+        _verify(Path(target), sha256, source)
 
     pooch.get_logger().setLevel("WARNING")
     folder = cache_folder() / "downloads"
@@ -72,13 +80,14 @@ def _download(url: str, sha256: str) -> Path:
     except InputError:
         raise
     except (OSError, ValueError) as error:
+        reason = _reason(error).replace(url, source)
         raise InputError(
-            f"{url}: cannot be downloaded: {_reason(error)}. Without a network, fetch the file "
+            f"{source}: cannot be downloaded: {reason}. Without a network, fetch the file "
             "elsewhere and give its path in place of the URL."
         ) from None
 
 
-def _stream(url: str, target: Path) -> None:
+def _stream(url: str, target: Path, source: str) -> None:
     """Pooch's own downloader would write a file of any size."""
     import requests
 
@@ -86,10 +95,11 @@ def _stream(url: str, target: Path) -> None:
         requests.get(url, stream=True, timeout=_TIMEOUT_SECONDS) as reply,
         target.open("wb") as out,
     ):
-        reply.raise_for_status()
+        if not reply.ok:
+            raise OSError(f"the server answered {reply.status_code} {reply.reason}")
         for chunk in reply.iter_content(_CHUNK_BYTES):
             out.write(chunk)
-            limits.enforce(url, out.tell(), limits.FILE_BYTES, "bytes")
+            limits.enforce(source, out.tell(), limits.FILE_BYTES, "bytes")
 
 
 def _reason(error: BaseException) -> str:

@@ -14,7 +14,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum
 from lassodist.errors import InputError
 from lassodist.inputs import files, limits
 from lassodist.inputs.delimited import read_delimited
-from lassodist.inputs.grid import Grid, as_text, from_frame, gather
+from lassodist.inputs.grid import Grid, from_frame, gather
 from lassodist.inputs.messages import option, quoted, some
 from lassodist.inputs.names import match_name
 
@@ -44,11 +44,6 @@ def read_grid(
     if content.startswith(b"<stata_dta>") or _OLD_STATA.match(content):
         return _read_stata(content, source)
     return read_delimited(content, source, encoding)
-
-
-def read_rows(path: Path) -> list[list[str]]:
-    """The rows of a small table as text: trimmed, of equal length, without the blank ones."""
-    return [[as_text(cell) for cell in row.cells] for row in read_grid(Path(path)).rows]
 
 
 @contextmanager

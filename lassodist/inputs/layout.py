@@ -158,11 +158,13 @@ def _refuse_undated(
 
 
 def _looks_like_data(row: Row, numeric: Sequence[int], dating: Dating) -> bool:
-    sentence = len(dating.text(row).split()) > 3
-    if sentence or _is_comment(row, dating) or _is_void(row, dating):
+    if _is_comment(row, dating) or _is_void(row, dating):
         return False
     cells = [row.cells[column] for column in numeric]
-    return sum(map(is_number, cells)) >= max(1, sum(map(is_word, cells)))
+    # The commas of a footnote can leave a year or two under the series, but not under most.
+    sentence = len(dating.text(row).split()) > 3
+    least = max(2, len(cells) // 2 + 1) if sentence else 1
+    return sum(map(is_number, cells)) >= max(least, sum(map(is_word, cells)))
 
 
 def _refuse_ragged(grid: Grid, rows: Sequence[Row], dating: Dating) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from lassodist.errors import InputError
 
-_MOST_FAULTS = 30
+MOST_FAULTS = 30
 
 
 def quoted(value: object, width: int = 60) -> str:
@@ -21,11 +21,11 @@ def some(items: Iterable[object], most: int = 8) -> str:
 
 def refusal(faults: Sequence[str], advice: str = "") -> InputError:
     """One error for all the faults, a line each."""
-    lines = list(faults[:_MOST_FAULTS])
+    lines = list(faults[:MOST_FAULTS])
     if len(faults) > 1:
         lines.insert(0, f"{len(faults)} problems:")
-    if len(faults) > _MOST_FAULTS:
-        lines.append(f"... and {len(faults) - _MOST_FAULTS} more.")
+    if len(faults) > MOST_FAULTS:
+        lines.append(f"... and {len(faults) - MOST_FAULTS} more.")
     return InputError("\n".join([*lines, advice] if advice else lines))
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, field_validator
 
 from lassodist.inputs.messages import quoted
-from lassodist.inputs.model import Model
+from lassodist.inputs.model import MayBeQuoted, Model
 
 
 def _as_text(value: Any) -> Any:
@@ -27,10 +27,10 @@ Names = Annotated[
 
 class ReadOptions(Model):
     encoding: str | None = None
-    """The encoding of a text file that is not Unicode, such as cp1251."""
+    """The encoding of text files that are not Unicode, such as cp1251."""
     sheet: Name | None = None
     """The sheet to read, where a workbook has several with dates."""
-    header_row: int | None = Field(default=None, ge=1, strict=True)
+    header_row: Annotated[int, Field(ge=1, strict=True), MayBeQuoted] | None = None
     """The row that names the series, counted from 1."""
     date_column: Name | None = None
     """The column of dates: its name, or its place counted from 1."""

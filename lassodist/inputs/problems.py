@@ -72,11 +72,11 @@ def _message(detail: ErrorDetails, model: type[BaseModel]) -> str:
         return "this key is required."
     if kind == "extra_forbidden":
         return _unknown_key(detail["loc"], model)
+    if kind == "union_tag_not_found" or (kind == "union_tag_invalid" and context["tag"] == "None"):
+        return "needs a 'kind'."
     if kind in _UNKNOWN_CHOICE:
         choices = str(context.get("expected") or context["expected_tags"]).replace(" or ", ", ")
         return _unknown_choice(context.get("tag", detail["input"]), choices)
-    if kind == "union_tag_not_found":
-        return "needs a 'kind'."
     if kind == "too_short" and context.get("min_length") == 1:
         return "must not be empty."
     if kind in ("value_error", "assertion_error"):

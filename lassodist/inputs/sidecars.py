@@ -62,9 +62,11 @@ class _Listing:
         )
 
 
-def read_tcodes(path: Path, names: Sequence[str], source: str | None = None) -> Descriptions:
+def read_tcodes(
+    path: Path, names: Sequence[str], source: str, encoding: str | None = None
+) -> Descriptions:
     """Codes beside the series' names or, in a file without names, one for each series in order."""
-    grid = _read(path, names, source)
+    grid = _read(path, names, source, encoding)
     listing = _listing(grid, names)
     if listing is None:
         return Descriptions(_in_order(grid, names))
@@ -74,21 +76,28 @@ def read_tcodes(path: Path, names: Sequence[str], source: str | None = None) -> 
     return Descriptions(_codes(listing, columns[0]), notices=_unused(listing, columns[0]))
 
 
-def read_series(path: Path, names: Sequence[str], source: str | None = None) -> Descriptions:
-    grid = _read(path, names, source)
+def read_series(
+    path: Path, names: Sequence[str], source: str, encoding: str | None = None
+) -> Descriptions:
+    grid = _read(path, names, source, encoding)
     listing = _listing(grid, names)
     if listing is None:
         raise InputError(f"{grid.source}: names none of the data's series ({some(names, 3)}).")
     codes, groups = listing.headed(), listing.headed(_GROUP_HEADINGS)
     if max(len(codes), len(groups)) != 1:
         raise InputError(f"{grid.source}: needs one column headed group, or tcode, or one of each.")
-    return Descriptions(
-        _codes(listing, codes[0]) if codes else {}, _groups(listing, groups[0]) if groups else {}
-    )
+    by_series = _groups(listing, groups[0]) if groups else {}
+    # A guessed encoding is worth a notice only if it can have changed a name or a group.
+    unsure = not "".join([*names, *by_series.values()]).isascii()
+    notices = tuple(f"{grid.source}: {notice}" for notice in grid.notices if unsure)
+    return Descriptions(_codes(listing, codes[0]) if codes else {}, by_series, notices)
 
 
-def _read(path: Path, names: Sequence[str], source: str | None) -> Grid:
+def _read(path: Path, names: Sequence[str], source: str, encoding: str | None) -> Grid:
+    """The data file's `encoding` serves here too, unless this file is Unicode."""
     grid = read_grid(path, lambda sheet: _listing(sheet, names) is not None, source=source)
+    if encoding and grid.notices:
+        grid = read_grid(path, encoding=encoding, source=source)
     if not grid.rows:
         raise InputError(f"{grid.source}: is empty.")
     return grid

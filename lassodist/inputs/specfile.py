@@ -3,7 +3,8 @@
 import json
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
@@ -16,9 +17,17 @@ from lassodist.inputs.document import Document, Key, Problem
 from lassodist.inputs.messages import quoted, refusal
 from lassodist.inputs.problems import explain, holds
 
-__all__ = ["Problem", "SpecFile", "load_spec"]
+__all__ = ["KeyedError", "Problem", "SpecFile", "load_spec"]
 
 M = TypeVar("M", bound=BaseModel)
+
+
+class KeyedError(InputError):
+    """Mistakes found away from the spec's file. `SpecFile.locating` adds their lines."""
+
+    def __init__(self, problems: Sequence[Problem]) -> None:
+        super().__init__(str(refusal([f"{_dotted(key)}: {message}" for key, message in problems])))
+        self.problems = problems
 
 
 @dataclass(frozen=True)
@@ -42,6 +51,13 @@ class SpecFile:
         unique = dict.fromkeys([*self._document.repeats, *problems])
         ordered = sorted(unique, key=lambda problem: self._line(problem.key) or 0)
         raise refusal([self._describe(problem) for problem in ordered]) from None
+
+    @contextmanager
+    def locating(self) -> Iterator[None]:
+        try:
+            yield
+        except KeyedError as error:
+            self.refuse(error.problems)
 
     def _describe(self, problem: Problem) -> str:
         parts = [self._place(problem.key), _dotted(self._as_written(problem.key)), problem.message]

@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from lassodist.errors import InputError
 from lassodist.inputs.codes import LOST_ROWS, apply_code, check_domain
 from lassodist.inputs.data import DataSpec, load_panel, match_name
 from lassodist.inputs.panel import Panel
+from lassodist.inputs.specfile import load_spec
 from tests.inputs.helpers import SMALL, assert_small, load, message, read, write
 
 
@@ -30,6 +32,30 @@ def test_unknown_series_get_a_suggestion(tmp_path):
     text = message(read, tmp_path, SMALL.replace(",b,", ",UNRATE,"), include="UNRAET", exclude="z")
     assert "no series 'UNRAET'. Did you mean 'UNRATE'?" in text
     assert "data.exclude" in text
+
+
+@pytest.mark.parametrize(
+    ("key", "expected"),
+    [
+        ("include:\n  - a\n  - z", "spec.yaml:5: data.include[1]: "),
+        ("exclude: z", "spec.yaml:3: data.exclude: "),
+        ("tcodes:\n    z: 5", "spec.yaml:4: data.tcodes.z: "),
+        ("start: 2001", "spec.yaml:3: data.start: no data"),
+    ],
+)
+def test_keys_that_do_not_fit_the_data_get_their_lines(tmp_path, key, expected):
+    write(tmp_path / "data.csv", SMALL)
+    file = load_spec(write(tmp_path / "spec.yaml", f"data:\n  path: data.csv\n  {key}"))
+    with pytest.raises(InputError) as caught, file.locating():
+        load_panel(DataSpec(**file.data["data"]), tmp_path, [])
+    assert expected in str(caught.value)
+
+
+def test_a_whole_number_may_be_quoted_but_no_truth_value():
+    spec = DataSpec(max_gap="2", header_row="3", tcodes={"a": "5"})
+    assert (spec.max_gap, spec.header_row, spec.tcodes) == (2, 3, {"a": 5})
+    with pytest.raises(ValueError, match="max_gap"):
+        DataSpec(max_gap=True)
 
 
 def test_letter_case_is_ignored_only_where_that_is_safe():

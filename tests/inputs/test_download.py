@@ -18,9 +18,10 @@ SHA256 = {name: hashlib.sha256(content).hexdigest() for name, content in FILES.i
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.requests.append(self.path)
-        self.send_response(200 if self.path in FILES else 404)
+        path = self.path.partition("?")[0]
+        self.send_response(200 if path in FILES else 404)
         self.end_headers()
-        self.wfile.write(FILES.get(self.path, b""))
+        self.wfile.write(FILES.get(path, b""))
 
     def log_message(self, *args):
         pass
@@ -79,6 +80,17 @@ def test_a_failed_download_gives_its_reason(server):
     server.shutdown()
     server.server_close()
     assert "refused" in message(fetch, server)
+
+
+@pytest.mark.parametrize(
+    ("name", "sha256"), [("/gone.csv", "0" * 64), ("/data.csv", "0" * 64), ("/data.csv", None)]
+)
+def test_messages_show_no_password_or_token(server, name, sha256):
+    url = f"{server.url.replace('//', '//me:secret@')}{name}?key=secret"
+    text = message(load, url, sha256=sha256)
+    assert server.url + name in text
+    assert "secret" not in text
+    assert "secret" not in load(url.replace("gone", "data"), sha256=SHA256["/data.csv"]).source
 
 
 def test_a_download_stops_at_the_limit(server, tmp_path, monkeypatch):

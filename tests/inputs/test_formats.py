@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from lassodist.inputs.data import DataSpec, load_panel
-from lassodist.inputs.formats import read_rows
+from lassodist.inputs.formats import read_grid
 from tests.inputs.helpers import SMALL, assert_small, load, message, read, write
 
 
@@ -119,4 +119,5 @@ def test_paths_that_are_no_file(tmp_path):
 
 def test_rows_of_any_small_table(tmp_path):
     path = write(tmp_path / "rows.txt", "n; value\r\n\r\n120;1,5\r\n240\r\n".encode("utf-16"))
-    assert read_rows(path) == [["n", "value"], ["120", "1,5"], ["240", ""]]
+    rows = [row.cells for row in read_grid(path).rows]
+    assert rows == [["n", "value"], ["120", "1,5"], ["240", ""]]

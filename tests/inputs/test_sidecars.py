@@ -66,6 +66,16 @@ def test_groups_keep_their_text(tmp_path):
     assert panel.groups == {"a": "Marché", "b": "2"}
 
 
+def test_a_guessed_encoding_is_pointed_out_where_it_matters_and_can_be_set(tmp_path):
+    listing = "series,group\na,Płace\n"
+    assert "data.encoding" in with_file(tmp_path, "series", listing.encode("cp1250")).notices[0]
+    for saved in ("cp1250", "utf-8", "utf-16"):
+        panel = with_file(tmp_path, "series", listing.encode(saved), encoding="cp1250")
+        assert (panel.groups, panel.notices) == ({"a": "Płace"}, ())
+    harmless = "series,group,note\na,Wages,Płace\n".encode("cp1250")
+    assert not with_file(tmp_path, "series", harmless).notices
+
+
 @pytest.mark.parametrize(("first", "expected"), [(1, "Labour market"), (2, "2")])
 def test_only_the_numbering_of_fred_md_gets_its_names(tmp_path, first, expected):
     rows = [f"{name},{group}\n" for group, name in enumerate(LANDMARKS, first)]

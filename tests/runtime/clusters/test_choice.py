@@ -8,7 +8,7 @@ from lassodist.inputs.cluster import ExistingCluster, LocalCluster
 from lassodist.runtime.clusters import choose
 from tests.runtime.clusters.helpers import DEPLOY, backend
 
-SLURM = "kind: slurm\njobs: 5\ncores: 8\nmemory: 16GB\n"
+SLURM = "kind: slurm\njobs: '5'\ncores: 8\nmemory: 16GB\n"
 
 
 def from_profile(folder, text, workers=None):
@@ -64,6 +64,7 @@ def test_the_shipped_profiles_are_valid_also_with_their_comments_restored(tmp_pa
         (SLURM + "options: {processes: 0}", "from 1 to cores"),
         (SLURM + "options: {job_cpu: many}", "cannot use"),
         ("kind: slurm", "memory"),
+        ("kind:\nmemory: 1GB", "needs a 'kind'"),
         ("kind: slurm\nmemory: 16", "with its unit"),
         ("kind: pbs\nmemory: plenty", "number and a unit"),
         ("kind: existing", "either address or scheduler_file"),
