@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from lassodist.analysis.cubes import METHOD_DIMS, planned, reduce_cells, unit_dim
-from lassodist.analysis.labels import describe, flatten
+from lassodist.analysis.labels import describe, flatten, plain
 from lassodist.seam import State
 
 _EDGE_LIMIT = 0.1
@@ -87,11 +87,9 @@ def _grid_edges(health: pd.DataFrame) -> list[str]:
     methods = [dim for dim in METHOD_DIMS if dim in health]
     groups = shares.groupby(methods or np.zeros(len(shares)), sort=False)
     found = [_edge_notice(rows, methods) for _, rows in groups if _binding(rows)]
-    advice = (
-        "Where that edge binds, the grid's floor and not the data sets the penalty."
-        " The scheme cv_exact has no grid and no floor: add it to the spec's schemes."
-    )
-    return [" ".join([*found, advice])] if found else []
+    advice = "At that edge the grid's floor sets the penalty. The scheme cv_exact has no floor."
+    heading = "Cross-validation chose the last point of its grid in more than a tenth of the fits:"
+    return ["\n  ".join([heading, *found, advice])] if found else []
 
 
 def _binding(rows: pd.DataFrame) -> int:
@@ -100,10 +98,9 @@ def _binding(rows: pd.DataFrame) -> int:
 
 def _edge_notice(rows: pd.DataFrame, methods: list[str]) -> str:
     worst = rows.iloc[int(rows["at_edge"].argmax())]
-    who = " with ".join(worst[methods]) or "Cross-validation"
-    where = describe(worst[_cell_dims(rows)].to_dict())
+    who = plain(" with ".join(worst[methods])) or "the method selected"
+    where = describe({dim: worst[dim] for dim in _cell_dims(rows) if rows[dim].nunique() > 1})
     return (
-        f"{who} chose the last point of its grid in more than a tenth of the fits"
-        f" in {_binding(rows)} of {len(rows)} cells"
-        f" (up to {worst['at_edge']:.0%}{f', at {where}' if where else ''})."
+        f"{who}, in {_binding(rows)} of {len(rows)} cells"
+        f" (up to {worst['at_edge']:.0%}{f', at {where}' if where else ''})"
     )

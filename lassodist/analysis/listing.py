@@ -33,7 +33,8 @@ def listing(
     ]
     rows = list(frame[keys].itertuples(index=False, name=None))
     title = titled(subject, results.scope | fixed)
-    return Table(title, keys, rows, [(str(n),) for n in shown], entries, notes)
+    columns = [(str(name),) for name in shown]
+    return Table(title, keys, rows, columns, entries, notes, grouped=False)
 
 
 def _has_any(column: pd.Series) -> bool:

@@ -126,7 +126,7 @@ def _best(results: Results, frame: pd.DataFrame, columns: list[str]) -> pd.Serie
     if not running.any():
         raise InputError("--best marks the least error, and this table shows no error metric.")
     if "estimator" in columns:
-        running &= ~frame["estimator"].isin(results.named("estimators", "oracle"))
+        running &= ~frame["estimator"].isin(results.oracles)
     rivals = [dim for dim in columns if dim in MODEL_DIMS and frame[dim].nunique() > 1]
     rivals = rivals or [dim for dim in columns if dim not in ("metric", "category")]
     values = frame["value"].where(running)
@@ -139,7 +139,7 @@ def _notes(results: Results, frame: pd.DataFrame) -> list[str]:
     if any(entry.se_text for entry in frame["entry"]):
         notes.append("Monte Carlo standard errors in parentheses.")
     if any(entry.best for entry in frame["entry"]):
-        oracle = frame["estimator"].isin(results.named("estimators", "oracle")).any()
+        oracle = frame["estimator"].isin(results.oracles).any()
         notes.append(f"Marked: the least in its row{', the oracle aside' if oracle else ''}.")
     return notes
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any, Self
 
 import numpy as np
@@ -34,9 +34,8 @@ class Results:
 
     @cached_property
     def panel(self) -> Panel:
-        """The data behind a backtest. Later submissions may only have added rows and targets."""
-        panels = [Panel.from_bytes(data) for data in {s.data for s in self.submissions} if data]
-        return max(panels, key=lambda panel: (len(panel.periods), len(panel.names), panel.names))
+        """The data behind a backtest: all the rows, series, codes and groups ever submitted."""
+        return reduce(_joined, [Panel.from_bytes(s.data) for s in self.submissions if s.data])
 
     @property
     def freq(self) -> str:
@@ -51,10 +50,15 @@ class Results:
         """A date as people write it: 2019-12, 2019Q4 or 2019."""
         return str(pd.Period(date, self.freq))
 
-    def named(self, key: str, kind: str) -> set[str]:
-        """The labels that the specs give, under `key`, to entries of one built-in kind."""
-        entries = [entry for s in self.submissions for entry in s.spec.get(key, ())]
-        return {kind} | {e["name"] for e in entries if isinstance(e, dict) and e["kind"] == kind}
+    @property
+    def oracles(self) -> set[str]:
+        """The estimators that know the truth, under whatever names the specs give them."""
+        entries = [entry for s in self.submissions for entry in s.spec.get("estimators", ())]
+        return {entry["name"] for entry in entries if entry["kind"] == "oracle"}
+
+    def target_code(self, target: str) -> int:
+        codes = (s.spec.get("target_transform", {}) for s in self.submissions)
+        return next((int(known[target]) for known in codes if target in known), 1)
 
     def notices(self) -> list[str]:
         return [*health.notices(self.health), *self._unscored()]
@@ -104,3 +108,12 @@ class Results:
             f"No actual value is known for {listed}, which no estimator is scored on."
             " `lassodist table STORE forecasts` prints the forecasts."
         ]
+
+
+def _joined(earlier: Panel, later: Panel) -> Panel:
+    """Two panels of one store, which agree wherever they overlap."""
+    first, second = (pd.DataFrame(p.values, p.periods, list(p.names)) for p in (earlier, later))
+    names = tuple(dict.fromkeys((*earlier.names, *later.names)))
+    frame = first.combine_first(second)[list(names)]
+    codes, groups = {**earlier.codes, **later.codes}, {**earlier.groups, **later.groups}
+    return Panel(pd.PeriodIndex(frame.index), names, frame.to_numpy(), codes, groups)

@@ -1,7 +1,7 @@
 """Which series a backtest's estimators selected."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ from lassodist.inputs.panel import Panel
 
 _LAGGED = re.compile(r"(.+)\.L(\d+)", re.DOTALL)
 _MOST_SHOWN = 10
+_NO_COEFFICIENTS = "These results hold no finished fit with coefficients."
 
 
 def split_regressor(regressor: str, panel: Panel) -> tuple[str, int]:
@@ -27,9 +28,8 @@ def split_regressor(regressor: str, panel: Panel) -> tuple[str, int]:
     return (lagged[1], int(lagged[2])) if lagged else (regressor, 0)
 
 
-def deviations(panel: Panel, transformed: bool) -> pd.Series:
-    """Each series' sample standard deviation, as it is or under its code."""
-    codes = panel.codes if transformed else {}
+def deviations(panel: Panel, codes: Mapping[str, int]) -> pd.Series:
+    """Each series' sample standard deviation, under its code if `codes` has one."""
     columns = zip(panel.names, panel.values.T, strict=True)
     return pd.DataFrame({name: apply_code(x, codes.get(name, 1)) for name, x in columns}).std()
 
@@ -40,19 +40,24 @@ def require_codes(results: Results) -> None:
 
 
 def selections(results: Results) -> list[tuple[dict[str, Any], pd.DataFrame]]:
-    """For each penalised model, its labels and a frame of dates by series: 1 where selected.
+    """For each model with coefficients, its labels and its dates by series: 1 where selected.
 
     A series is selected if any of its lags is. NaN means that it was not offered on that date.
     """
     coef = finished(results.cube[["coef", "state"]])["coef"]
     series = [split_regressor(name, results.panel)[0] for name in coef["regressor"].to_numpy()]
-    found = []
-    for labels in _penalised(results, results.health)[label_dims(results.cube)].to_dict("records"):
-        active = pd.DataFrame(coef.sel(labels).transpose("regressor", "date").to_pandas())
-        active = active.abs().mask(active.abs() > 0, 1.0)
-        by_series = active.groupby(np.array(series)).max().dropna(how="all").T
-        found.append(({str(dim): label for dim, label in labels.items()}, by_series))
-    return found
+    models = arrange(results.health[label_dims(results.cube)], ["scheme", "estimator"])
+    once, found = unpenalised(results.health), {}
+    for labels in models.to_dict("records"):
+        size = pd.DataFrame(abs(coef.sel(labels)).transpose("regressor", "date").to_pandas())
+        selected = size.mask(size > 0, 1.0).groupby(np.array(series)).max().dropna(how="all").T
+        model = {str(dim): label for dim, label in labels.items()}
+        model |= {"scheme": BLANK} if model["estimator"] in once else {}
+        if not selected.empty:
+            found[tuple(model.values())] = model, selected
+    if not found:
+        raise InputError(_NO_COEFFICIENTS)
+    return list(found.values())
 
 
 def most_selected(results: Results) -> Table:
@@ -90,17 +95,11 @@ def active_counts(results: Results, by: str) -> pd.DataFrame:
         frames += [rows.assign(**{by: "all"}), rows.assign(**{by: groups})]
     keys = ["period", "target", "horizon", "predictors", by, "window", "transform"]
     keys = [*keys[0 if len(results.spans) > 1 else 1 :], "estimator", "scheme", "metric"]
-    rows = _penalised(results, pd.concat(frames)).assign(metric="n_active")
+    rows = pd.concat(frames).assign(metric="n_active")
+    if rows.empty:
+        raise InputError(_NO_COEFFICIENTS)
     totals = rows.groupby(keys, sort=False).agg(value=("value", "sum"), count=("count", "max"))
     return totals.reset_index().assign(se=np.nan)
-
-
-def _penalised(results: Results, rows: pd.DataFrame) -> pd.DataFrame:
-    fitted = set(results.health.query("done > 0")["estimator"]) - unpenalised(results.health)
-    rows = rows[rows["estimator"].isin(fitted)]
-    if rows.empty:
-        raise InputError("There is no finished fit of a penalised estimator among these results.")
-    return arrange(rows, ["scheme", "estimator"])
 
 
 def _count_active(values: xr.Dataset) -> xr.Dataset:
@@ -121,8 +120,8 @@ def _grouping(panel: Panel, by: str) -> Callable[[str], int | str]:
 def _ranking(results: Results, model: dict[str, Any], selected: pd.DataFrame) -> pd.DataFrame:
     panel, dates = results.panel, selected.sum().astype(int)
     top = dates[dates > 0].sort_values(ascending=False, kind="stable")[:_MOST_SHOWN]
-    spread = deviations(panel, model["transform"] in results.named("transforms", "st"))
-    spread[model["target"]] = deviations(panel, transformed=False)[model["target"]]
+    codes = dict(panel.codes) if model["transform"] == "st" else {}
+    spread = deviations(panel, codes | {model["target"]: results.target_code(model["target"])})
     ranks = spread.reindex(selected.columns).rank(ascending=False, method="min")
     ranking = pd.DataFrame(
         {

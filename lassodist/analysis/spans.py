@@ -53,9 +53,9 @@ def parse_span(text: str, dates: pd.DatetimeIndex, freq: str) -> Span:
 
 
 def _label(start: pd.Period, end: pd.Period) -> str:
-    if start.start_time.month == 1 and end.end_time.month == 12:
-        return f"{start.year}:{end.year}"
-    return f"{start}:{end}"
+    whole_years = start.start_time.month == 1 and end.end_time.month == 12
+    first, last = (start.year, end.year) if whole_years else (start, end)
+    return str(first) if first == last else f"{first}:{last}"
 
 
 def _expand(text: str, dates: pd.DatetimeIndex) -> list[str]:

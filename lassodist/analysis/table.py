@@ -40,6 +40,8 @@ class Table:
     columns: Sequence[tuple[str, ...]]  # each column's headings, from the top down
     entries: Sequence[Sequence[Entry]]
     notes: Sequence[str] = ()
+    # False where every row is to stand alone, with all of its labels.
+    grouped: bool = True
 
     @property
     def has_se(self) -> bool:
@@ -60,7 +62,7 @@ class Table:
 
     def breaks(self) -> list[bool]:
         """Whether each row starts a new group, which all but the last two labels define."""
-        depth = max(len(self.row_names) - 2, 1) if len(self.row_names) > 1 else 0
+        depth = max(len(self.row_names) - 2, 1) if self.grouped and self.row_names[1:] else 0
         return [i > 0 and start < depth for i, start in enumerate(self._first_changes())]
 
     def text_columns(self) -> list[bool]:
@@ -68,6 +70,8 @@ class Table:
         return [any(isinstance(entry.value, str) for entry in column) for column in columns]
 
     def _first_changes(self) -> list[int]:
+        if not self.grouped:
+            return [0] * len(self.rows)
         pairs = zip(self.rows[1:], self.rows, strict=False)
         differ = ([a != b for a, b in zip(*pair, strict=True)] for pair in pairs)
         return [0, *(changed.index(True) for changed in differ)]

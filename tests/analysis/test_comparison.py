@@ -98,8 +98,8 @@ def test_a_period_with_nothing_to_score_says_so():
     frame = compare(backtest().over(["2002", "2001-12"]), "ar").frame
     notes = frame[frame.estimator == "slasso"].groupby("period").note.agg(set).to_dict()
     assert notes == {
-        "2002:2002": {"no date in common with the baseline"},
-        "2001-12:2001-12": {"too few dates"},
+        "2002": {"no date in common with the baseline"},
+        "2001-12": {"too few dates"},
     }
 
 

@@ -78,7 +78,7 @@ def test_grid_edge_warns_only_past_a_tenth():
     cube.at_grid_edge.loc[ONE | {"replication": slice(0, 3)}] = 1
     assert summarize(cube, "grid_edge_pct").grid_edge_pct.sel(ONE) == 10
     cube.at_grid_edge.loc[ONE | {"replication": 4}] = 1
-    with pytest.warns(UserWarning, match="slasso with cv .* 1 of 8 cells .*cv_exact"):
+    with pytest.warns(UserWarning, match="slasso with cv, in 1 of 8 cells .*\n.*cv_exact"):
         summarize(cube, "rmspe")
 
 

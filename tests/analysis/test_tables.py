@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -96,7 +98,7 @@ def test_best_is_the_least_feasible_value_of_each_metric(oracle):
     ("period", "label", "count"),
     [
         ("1999:2000", "1999:2000", 24),
-        ("1999", "1999:1999", 12),
+        ("1999", "1999", 12),
         ("1999-2000", "1999:2000", 24),
         ("1999Q2:1999-07", "1999-04:1999-07", 4),
         (":1998-02", "1998-01:1998-02", 2),
@@ -183,3 +185,12 @@ def test_small_values_keep_three_digits():
 def test_impossible_tables_are_refused(make, message):
     with pytest.raises(InputError, match=message):
         make()
+
+
+def test_groups_given_only_in_a_later_submission_are_shown():
+    results = backtest()
+    bare = replace(results.panel, groups={})
+    short = replace(results.panel, periods=bare.periods[:9], values=bare.values[:9]).select(["A"])
+    grown = Results(results.cube, [Submission({}, each.to_bytes()) for each in (bare, short)])
+    np.testing.assert_array_equal(grown.panel.values, bare.values)
+    assert {row[1].value for row in table(grown, "selected").entries} == {"group A", ""}

@@ -43,8 +43,8 @@ def scales_by_code(results: Results) -> Figure:
     require_codes(results)
     codes = _predictor_codes(results)
     spreads = {
-        title: deviations(results.panel, transformed)[codes.index].where(lambda sd: sd > 0).dropna()
-        for title, transformed in [("nt: as they are", False), ("st: transformed", True)]
+        title: deviations(results.panel, applied)[codes.index].where(lambda sd: sd > 0).dropna()
+        for title, applied in [("nt: as they are", {}), ("st: transformed", results.panel.codes)]
     }
     if any(spread.empty for spread in spreads.values()):
         raise InputError("No predictor with a transformation code varies.")
