@@ -93,7 +93,7 @@ class Crew:
         """Leave nothing of ours on a cluster that goes on running."""
         for member in self._members.values():
             while member.flights:
-                _release(member.flights.pop())
+                member.flights.pop().future.release()
 
     def _drain(self, timeout: float) -> Iterator[tuple[str, _Flight]]:
         with suppress(queue.Empty):
@@ -151,7 +151,7 @@ class Crew:
         member.flights.remove(flight)
         arrived = flight.fetch.done() and not flight.fetch.cancelled()
         outcome = flight.fetch.result() if arrived else _Lost()
-        _release(flight)
+        flight.future.release()
         if flight.task is None:
             member.ready = self._installed(outcome)
         elif isinstance(outcome, _Lost | worker.Absent):
@@ -174,12 +174,8 @@ class _Lost:
 
 
 async def _fetch(client: Any, future: Any) -> Any:
+    """Releasing the future ends this. Cancelling would end others too: Dask pools its gathers."""
     try:
         return await client.gather(future, direct=False, asynchronous=True)
     except Exception:
         return _Lost()
-
-
-def _release(flight: _Flight) -> None:
-    flight.fetch.cancel()
-    flight.future.release()

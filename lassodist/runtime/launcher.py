@@ -69,8 +69,11 @@ def launch(files: Files, submission: Submission | None, build: Build, backend: "
             intent = intend(files, submission, build)  # Another launcher may just have finished.
             _complete(files, lock, intent, backend, interrupts)
     except KeyboardInterrupt:
-        if intent.record.submissions:
-            advice = f"Finished work is saved. To go on: {_resume_command(files)}"
+        if intent.record.submissions == intent.submissions:
+            advice = (
+                "Finished work is saved. "
+                f"To go on, repeat this command, or: {_resume_command(files)}"
+            )
         else:
             advice = "Nothing was computed. To go on, submit the spec again."
         raise KeyboardInterrupt(f"Interrupted. {advice}") from None
