@@ -1,5 +1,10 @@
 """`submit` and `resume`."""
 
+import atexit
+import gc
+from functools import cache
+from types import ModuleType
+
 import click
 
 _workers = click.option(
@@ -48,8 +53,7 @@ def submit(
     Submit again at any time: after an interruption, or with more replications, labels or dates.
     Only what is missing is computed, and nothing is deleted.
     """
-    from lassodist.runtime import api
-
+    api = _api()
     if dry_run:
         click.echo(api.dry_run(spec, output, overrides, cluster, workers))
     else:
@@ -65,6 +69,18 @@ def resume(store: str, workers: int | None, cluster: str | None) -> None:
 
     Whatever is pending, failed or damaged is computed.
     """
-    from lassodist.runtime import api
+    _api().resume(store, cluster, workers)
 
-    api.resume(store, cluster, workers)
+
+@cache
+def _api() -> ModuleType:
+    """Import the runtime, and spare the collector its searches through objects that live until
+    the process ends. Those are a sixth of the time that a short run takes."""
+    gc.disable()
+    try:
+        from lassodist.runtime import api
+    finally:
+        gc.freeze()
+        gc.enable()
+    atexit.register(gc.freeze)
+    return api

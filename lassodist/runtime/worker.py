@@ -1,5 +1,6 @@
 """What runs on a worker. A task returns its errors as text, which any launcher can unpickle."""
 
+import gc
 import pickle
 import sys
 import threading
@@ -41,15 +42,28 @@ class Computed:
 
 def install(token: str, pickled: bytes) -> Raised | None:
     try:
-        study = pickle.loads(pickled)
-        with one_thread():
-            study.warm_up(lambda notice: None)
+        with _collector_paused():
+            study = pickle.loads(pickled)
+            with one_thread():
+                study.warm_up(lambda notice: None)
     except (Exception, SystemExit):
         return Raised(_traceback())
     _studies[token] = study
     for old in list(_studies)[:-_STUDIES_KEPT]:
         _studies.pop(old, None)
     return None
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Imports make many objects and little garbage: searching for it only delays the start."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
 
 
 def run_pilot(token: str, key: str) -> float | Raised | Absent:
