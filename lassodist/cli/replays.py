@@ -37,11 +37,15 @@ def replay(store: str, where: tuple[str, ...], save: Path | None, spec: str | No
 
     if save and save.suffix != ".npz":
         raise InputError(f"--save writes NumPy's format, so end the name in .npz, not '{save}'.")
-    found = runtime.replay(store, where, spec)
+    try:
+        found = runtime.replay(store, where, spec)
+    except runtime.UnitError as failure:
+        if save and failure.detail:
+            _save(failure.detail, save)
+        raise
     click.echo(_text(found))
     if save:
         _save(found.detail, save)
-        click.echo(f"Wrote {save}.", err=True)
 
 
 def _text(found: "Replay") -> str:
@@ -84,3 +88,4 @@ def _save(detail: "Detail | None", path: Path) -> None:
     np.savez(
         path, X=detail.X, y=detail.y, x_new=detail.x_new, regressors=np.array(detail.regressors)
     )
+    click.echo(f"Wrote {path}.", err=True)

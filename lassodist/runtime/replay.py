@@ -1,6 +1,7 @@
 """Compute one unit again in this process, to look inside it or to debug it."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -30,6 +31,14 @@ class Replay:
     stored: dict[str, float]
     recomputed: dict[str, float]
     detail: Detail | None
+
+
+class UnitError(RunError):
+    """The unit fails here too. `detail` has its data, unless making that is what fails."""
+
+    def __init__(self, traceback: str, detail: Detail | None) -> None:
+        super().__init__(f"The unit failed:\n{traceback.rstrip()}")
+        self.detail = detail
 
 
 def replay(store: Location, where: Sequence[str], spec: str | Path | None = None) -> Replay:
@@ -105,10 +114,19 @@ def _recompute(
         pilots[key] = value
     computed = worker.compute(study, block, pilots)
     if computed.failed.any():
-        raise RunError(f"The unit failed:\n{computed.tracebacks[0, 0].rstrip()}")
+        raise UnitError(computed.tracebacks[0, 0], _data_of_failed(study, block, pilots))
     with worker.one_thread():
         detail = study.explain(block.cell, block.methods[0], block.units[0], pilots)
     return {name: values[0, 0] for name, values in computed.values.items()}, detail
+
+
+def _data_of_failed(study: Study, block: Block, pilots: Mapping[str, float]) -> Detail | None:
+    """All methods see a unit's same data, so any that works can show it."""
+    planned = (each for each in study.plan() if each.cell == block.cell)
+    for method in dict.fromkeys(method for each in planned for method in each.methods):
+        with suppress(Exception, SystemExit), worker.one_thread():
+            return study.explain(block.cell, method, block.units[0], pilots)
+    return None
 
 
 def _stored(study: Study, block: Block, entry: xr.Dataset) -> dict[str, Floats]:
