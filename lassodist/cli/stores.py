@@ -60,9 +60,11 @@ def _text(store: str, found: "Status") -> str:
     lines = [f"{store}: {found.kind}, {100 * found.done // max(found.total, 1)}% done"]
     lines += [f"  {name:<8}{getattr(found, name):>{width},}" for name in _COUNTS]
     lines += _causes(found.failures)
+    if found.growing:
+        lines += ["A further spec is being added, which these counts may leave out."]
     if found.writer:
         lines += [f"Running: {found.writer}."]
-    elif found.done < found.total:
+    elif found.growing or found.done < found.total:
         lines += [f"Not running. To go on: lassodist resume {shlex.quote(store)}"]
     return "\n".join(lines)
 

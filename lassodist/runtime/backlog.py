@@ -13,8 +13,9 @@ from lassodist.runtime import worker
 from lassodist.seam import Block, Cell, Method, Study
 from lassodist.store.writer import Result
 
-_SHORTEST, _USUAL, _LONGEST = 0.1, 2.0, 5.0  # seconds a batch
+_SHORTEST, _USUAL, LONGEST = 0.1, 2.0, 5.0  # seconds a batch
 _BATCHES_A_SECOND = 100  # Above this, longer batches spare the scheduler.
+_ESTIMATE_SECONDS = 0.05  # for which a sum over all cells is reused
 _GROWTH = 16  # A batch is at most this many times the units timed so far.
 _PARTS = 16  # of a batch that has lost two workers
 _DEATHS_ALONE = 2  # before an entry is marked failed
@@ -146,7 +147,7 @@ class Backlog:
         if deaths <= 1 or not blamed:
             self._put_back(replace(task, deaths=deaths))
         elif entries(task.block) > 1:
-            for part in _parts(task.block):
+            for part in reversed(_parts(task.block)):
                 self._put_back(Batch(part, task.queue, deaths=2))
         elif deaths < 2 + _DEATHS_ALONE:
             self._put_back(replace(task, deaths=deaths))
@@ -155,7 +156,7 @@ class Backlog:
 
     def _put_back(self, batch: Batch) -> None:
         self._open.add(batch)
-        (self._suspects if batch.alone else self._retries).append(batch)
+        (self._suspects if batch.alone else self._retries).appendleft(batch)
 
     def _convict(self, block: Block) -> None:
         self._deliver(all_failed(block, _KILLER))
@@ -172,12 +173,11 @@ class Backlog:
     def _next(self, threads: int, *, idle: bool, ahead: bool) -> Batch | None:
         if ahead and self._waiting <= threads:
             return None  # The last units should go to whichever thread is free first.
+        if self._suspects:  # They go first, before the same cause kills more workers.
+            return self._suspects.popleft() if idle else None
         if self._retries:
             return self._retries.popleft()
-        if self._waiting:
-            return self._cut(threads)
-        # Suspects go last, so that the deaths they cause delay nothing else.
-        return self._suspects.popleft() if self._suspects and idle else None
+        return self._cut(threads) if self._waiting else None
 
     def _cut(self, threads: int) -> Batch:
         while not self._queues[0].units:
@@ -189,13 +189,13 @@ class Backlog:
 
     def _batch_seconds(self, threads: int) -> float:
         """Shorter towards the end, so that all threads finish together."""
-        usual = min(max(threads / _BATCHES_A_SECOND, _USUAL), _LONGEST)
+        usual = min(max(threads / _BATCHES_A_SECOND, _USUAL), LONGEST)
         share = (self._waiting_seconds() or 0) / (4 * threads)
         return min(max(share, _SHORTEST), usual)
 
     def _waiting_seconds(self) -> float | None:
         made, seconds = self._estimate
-        if time.monotonic() - made > 0.05:
+        if time.monotonic() - made > _ESTIMATE_SECONDS:
             if costs := [queue.cost for queue in self._queues if queue.cost]:
                 mean = sum(costs) / len(costs)
                 seconds = sum(queue.units * (queue.cost or mean) for queue in self._queues)

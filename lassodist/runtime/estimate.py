@@ -18,6 +18,7 @@ from lassodist.store.growth import next_grid
 from lassodist.store.missing import Survey
 
 _CELLS_TIMED = 64
+_UNITS_A_CELL = 20
 _SECONDS_A_CELL = 0.05
 _SECONDS_IN_ALL = 10.0
 
@@ -75,16 +76,20 @@ class _Timer:
     def _unit_seconds(self, block: Block) -> float | None:
         if not all(map(self._run_pilot, self._study.pilots(block))):
             return None
+        # From the middle, as an expanding window makes later dates dearer.
         units = block.units[len(block.units) // 2 :]
-        computed = worker.compute(self._study, replace(block, units=units[:1]), self._pilots)
-        count = max(1, min(int(_SECONDS_A_CELL / computed.seconds), len(units) - 1))
-        if count > 1:  # The first unit also fills caches.
-            more = replace(block, units=units[1 : count + 1])
-            computed = worker.compute(self._study, more, self._pilots)
-        if computed.failed.any():
-            return None
-        self.timed += count
-        return computed.seconds / count
+        timings: list[float] = []
+        for index in range(min(len(units), _UNITS_A_CELL)):
+            one = replace(block, units=units[index : index + 1])
+            computed = worker.compute(self._study, one, self._pilots)
+            if computed.failed.any():
+                return None
+            timings.append(computed.seconds)
+            if sum(timings[1:]) > _SECONDS_A_CELL or computed.seconds > _SECONDS_IN_ALL:
+                break
+        timings = timings[1:] or timings  # The first unit also fills caches.
+        self.timed += len(timings)
+        return statistics.fmean(timings)
 
     def _run_pilot(self, key: str) -> bool:
         if key not in self._pilots:

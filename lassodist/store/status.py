@@ -23,6 +23,7 @@ class Status:
     pending: int
     writer: Holder | None
     failures: list[Failure]
+    growing: bool  # A larger plan is recorded, which the counts do not cover yet.
 
     @property
     def total(self) -> int:
@@ -40,6 +41,5 @@ def read_status(path: Location) -> Status:
         sum(int(counts[state]) for counts in by_slab)
         for state in (State.DONE, State.FAILED, State.PENDING)
     )
-    return Status(
-        record.kind, done, failed, pending, holder(files), record.failures if failed else []
-    )
+    failures, growing = record.failures if failed else [], record.growing is not None
+    return Status(record.kind, done, failed, pending, holder(files), failures, growing)

@@ -15,6 +15,7 @@ from lassodist.runtime.clusters import choose
 from lassodist.runtime.launcher import launch
 from lassodist.store.damage import verify
 from lassodist.store.files import Folder
+from tests.runtime.helpers import cli
 from tests.store.helpers import Toy, assert_same_bits, expected, load, load_plain, months, run, toy
 
 FIRST = toy(b"old", estimator=["piloted"], units=months(5, 7), revises=months(7, 7))
@@ -91,6 +92,7 @@ def test_an_unfinished_growth_can_be_overtaken_by_another(client, store):
     with pytest.raises(RunError):
         launch(FullDisk(store, 20, True), SECOND, Toy, choose(None, None, None, client))
     assert "growth has not finished" in str(verify(store)[0])
+    assert "A further spec is being added" in cli("status", store).stdout
     run(store, other, client)
     assert_same_bits(load_plain(store), expected(FIRST, SECOND, other))
 
