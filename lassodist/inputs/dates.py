@@ -1,9 +1,10 @@
 """A column of written dates as a regular calendar: frequency, order of fields and century."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from itertools import pairwise
 
 import pandas as pd
@@ -78,10 +79,24 @@ def read_calendar(
     for other in (one for one in attempts if one.reading != Reading.PADDED_QUARTER):
         if not other.faults and not _periods(other, source).equals(periods):
             raise _ambiguous(best, other, texts[0], source)
+    if best.reading == Reading.SERIAL:
+        _refuse_other_epoch(texts, periods, source)
     decided = any(one.faults for one in attempts if one.reading in ORDERS)
     details = [_READINGS[best.reading]] * decided
     details += ["two-digit years"] * best.short_years + ["newest first"] * (best.step < 0)
     return Calendar(periods, best.step < 0, ", ".join([f"as in {quoted(texts[0])}", *details]))
+
+
+def _refuse_other_epoch(texts: Sequence[str], periods: pd.PeriodIndex, source: str) -> None:
+    """Stata and SAS count days from 1960: their 1 January 2000 is Excel's 31 December 1939."""
+    counts = [int(text[:5]) for text in texts if re.match("[0-9]{5}", text)]
+    days = [date(1960, 1, 1) + timedelta(count) for count in counts]
+    if days and all(day.day == 1 and day.year <= date.today().year + 1 for day in days):
+        raise InputError(
+            f"{source}: day numbers such as {quoted(texts[0])} could begin in {periods[0]}, as a "
+            f"spreadsheet counts, or in {min(days):%Y-%m}, as Stata and SAS do. "
+            "Format them as dates before saving."
+        )
 
 
 def _attempts(texts: Sequence[str], order: str | None) -> list[_Attempt]:

@@ -57,6 +57,11 @@ def test_an_order_in_doubt_is_refused_and_the_option_settles_it(tmp_path):
     assert span(read(tmp_path, content, date_order="ymd")) == ("2005", "2007")
 
 
+def test_statas_day_numbers_are_not_taken_for_a_spreadsheets(tmp_path):
+    assert "2000-01, as Stata and SAS" in message(read, tmp_path, table([14610, 14641, 14670]))
+    assert span(read(tmp_path, table([14611, 14642, 14671]))) == ("1940-01", "1940-03")
+
+
 def test_months_or_quarters_in_doubt_are_refused(tmp_path):
     assert "1960Q1 to 1960Q3" in message(read, tmp_path, table(["1960:1", "1960:2", "1960:3"]))
 
