@@ -6,6 +6,7 @@ worker needs to reach another, and the launcher knows what a worker was doing wh
 
 import asyncio
 import itertools
+import operator
 import pickle
 import queue
 import uuid
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
 _INSTALLS_AT_ONCE = 32  # Each holds a copy of the study on the scheduler.
 _INSTALL_DEATHS = 3
+_Key = tuple[str, int]
 
 
 class Task(Protocol):
@@ -51,9 +53,12 @@ class Source(Protocol):
 
 @dataclass(eq=False)
 class _Flight:
+    address: str
     task: Task | None  # None for the installation of the study
-    future: Any
-    fetch: Any
+    key: _Key
+    call: Callable[[], Any]
+    future: Any = None  # These two are set as it is sent.
+    fetch: Any = None
 
 
 @dataclass
@@ -69,7 +74,8 @@ class Crew:
         self._token, self._pickled = uuid.uuid4().hex, pickle.dumps(study)
         self._numbers = itertools.count()
         self._members: dict[str, _Member] = {}
-        self._landed: queue.SimpleQueue[tuple[str, _Flight]] = queue.SimpleQueue()
+        self._unsent: list[_Flight] = []
+        self._landed: queue.SimpleQueue[tuple[str, _Key]] = queue.SimpleQueue()
         self._most_members = self._lost_installs = 0
 
     @property
@@ -81,21 +87,24 @@ class Crew:
         self._muster(source)
         self._install()
         self._supply(source)
+        if self._unsent:
+            self._send()
         self.collect(source, timeout)
 
     def collect(self, source: Source, timeout: float) -> None:
-        for address, flight in self._drain(timeout):
-            member = self._members.get(address)
-            if member and flight in member.flights:
-                self._land(source, member, flight)
+        for address, key in self._drain(timeout):
+            if member := self._members.get(address):
+                for flight in [flight for flight in member.flights if flight.key == key]:
+                    self._land(source, member, flight)
 
     def dismiss(self) -> None:
         """Leave nothing of ours on a cluster that goes on running."""
         for member in self._members.values():
             while member.flights:
-                member.flights.pop().future.release()
+                if (future := member.flights.pop().future) is not None:
+                    future.release()
 
-    def _drain(self, timeout: float) -> Iterator[tuple[str, _Flight]]:
+    def _drain(self, timeout: float) -> Iterator[tuple[str, _Key]]:
         with suppress(queue.Empty):
             yield self._landed.get(timeout=timeout)
             for _ in range(self._landed.qsize()):
@@ -115,7 +124,7 @@ class Crew:
         unready = [(a, member) for a, member in self._members.items() if not member.ready]
         for address, member in unready[:_INSTALLS_AT_ONCE]:
             if not member.flights:
-                self._send(address, None, worker.install, (self._pickled,))
+                self._assign(address, None, worker.install, (self._pickled,))
 
     def _supply(self, source: Source) -> None:
         """First a task for each thread, then a second, which hides the round trip."""
@@ -128,24 +137,30 @@ class Crew:
                     task = source.take(threads, idle=not member.flights, ahead=depth > 1)
                     if task is None:
                         break
-                    self._send(address, task, *task.call)
+                    self._assign(address, task, *task.call)
 
-    def _send(
+    def _assign(
         self, address: str, task: Task | None, function: Callable[..., Any], arguments: Any
     ) -> None:
-        client: Any = self._pool.client
-        number = next(self._numbers)
-        future = client.submit(
-            partial(function, self._token, *arguments),  # Dask need not search these for keys.
-            key=(f"lassodist-{function.__name__}-{self._token}", number),
-            workers=[address],
-            priority=-number,
-        )
-        # Not `future.result()`: that would block for ever if the worker died holding the result.
-        fetch = asyncio.run_coroutine_threadsafe(_fetch(client, future), client.loop.asyncio_loop)
-        flight = _Flight(task, future, fetch)
+        key = f"lassodist-{function.__name__}-{self._token}", next(self._numbers)
+        # A partial, so that Dask need not search the arguments for keys.
+        flight = _Flight(address, task, key, partial(function, self._token, *arguments))
         self._members[address].flights.append(flight)
-        fetch.add_done_callback(lambda _: self._landed.put((address, flight)))
+        self._unsent.append(flight)
+
+    def _send(self) -> None:
+        """All as one graph: the scheduler takes graphs one at a time, and each is dear."""
+        client: Any = self._pool.client
+        flights, self._unsent = self._unsent, []
+        for flight, future in zip(flights, _submit(client, flights), strict=True):
+            flight.future = future
+            # Not `future.result()`, which blocks for ever if the worker dies holding the result.
+            loop = client.loop.asyncio_loop
+            flight.fetch = asyncio.run_coroutine_threadsafe(_fetch(client, future), loop)
+            flight.fetch.add_done_callback(partial(self._note_landing, flight.address, flight.key))
+
+    def _note_landing(self, address: str, key: _Key, _: object) -> None:
+        self._landed.put((address, key))
 
     def _land(self, source: Source, member: _Member, flight: _Flight) -> None:
         member.flights.remove(flight)
@@ -171,6 +186,21 @@ class Crew:
 
 class _Lost:
     """Dask gave no outcome. Our tasks do not raise, so the worker or the connection failed."""
+
+
+def _submit(client: Any, flights: list[_Flight]) -> list[Any]:
+    import dask
+    from distributed.client import ClosedClientError
+
+    addresses = {flight.key: [flight.address] for flight in flights}
+    calls, (_, first) = [flight.call for flight in flights], flights[0].key
+    try:
+        with dask.annotate(workers=addresses.get):
+            return client.map(
+                operator.call, calls, key=list(addresses), pure=False, priority=-first
+            )
+    except ClosedClientError:
+        raise RunError("The connection to the cluster's scheduler was lost.") from None
 
 
 async def _fetch(client: Any, future: Any) -> Any:

@@ -146,7 +146,7 @@ def test_a_terminal_gets_a_bar_with_the_time_left(store, tmp_path):
     with started("submit", spec, "-o", store, stderr=terminal, env=environment) as process:
         os.close(terminal)
         shown = b""
-        with suppress(OSError), open(screen, "rb", buffering=0) as reader:
+        with suppress(OSError), os.fdopen(screen, "rb", buffering=0) as reader:
             while text := reader.read(4096):
                 shown += text
         assert process.wait() == 0
