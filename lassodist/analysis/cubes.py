@@ -10,7 +10,7 @@ from lassodist.seam import State
 # Methods share a unit's data, so they are never read apart.
 METHOD_DIMS = ("estimator", "scheme")
 _UNIT_DIMS = {"simulation": "replication", "forecast": "date", "spectrum": "replication"}
-_PIECE_BYTES = 128 * 2**20
+_PIECE_BYTES = 32 * 2**20
 
 
 def kind_of(cube: xr.Dataset) -> str:

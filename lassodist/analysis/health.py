@@ -88,7 +88,7 @@ def _grid_edges(health: pd.DataFrame) -> list[str]:
     groups = shares.groupby(methods or np.zeros(len(shares)), sort=False)
     found = [_edge_notice(rows, methods) for _, rows in groups if _binding(rows)]
     advice = "At that edge the grid's floor sets the penalty. The scheme cv_exact has no floor."
-    heading = "Cross-validation chose the last point of its grid in more than a tenth of the fits:"
+    heading = "The scheme chose the last point of its grid in more than a tenth of the fits:"
     return ["\n  ".join([heading, *found, advice])] if found else []
 
 

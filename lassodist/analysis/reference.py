@@ -37,6 +37,8 @@ def read_references(path: Path, dims: Collection[str], notify: Notify) -> list[R
     grid = read_grid(path, lambda sheet: _header(sheet) is not None)
     if (header := _header(grid)) is None:
         raise InputError(f"{path}: no column is headed 'value'. Name one for each dimension too.")
+    if grid.notices:
+        notify(f"{grid.source}: not UTF-8, so its labels may be misread. Save it as UTF-8.")
     columns = _columns(header, [*dims, "value"], grid.source, notify)
     at = columns.pop("value")
     below = (row for row in grid.rows if row.number > header.number and row.cells != header.cells)

@@ -33,6 +33,8 @@ _FIGURES = {
     "scales": "Standard deviations by code",
 }
 _LATEST_DATES = 6
+_PNG_WIDTH = slice(16, 20)  # where a PNG's header has it
+_FIGURE_SCALE = 0.65
 
 
 @dataclass
@@ -42,6 +44,7 @@ class Exhibit:
     name: str
     table: Table | None = None
     png: str = ""
+    width: int = 0  # on the page, so that the text of all figures has one size
     remarks: list[str] = field(default_factory=list)
 
 
@@ -64,7 +67,7 @@ def report(results: Results, record: Record, name: str, baseline: str | None) ->
         figures=_figures(results),
         completeness=_completeness(results),
         specs=[_yaml(submission.spec) for submission in record.submissions],
-        provenance=_yaml(_provenance(record)),
+        provenance=_yaml(_provenance(record), compact=False),
     )
 
 
@@ -79,6 +82,7 @@ def _exhibit(name: str, make: Callable[[Callable[[str], None]], Table | bytes]) 
         exhibit.table = made
     else:
         exhibit.png = base64.b64encode(made).decode()
+        exhibit.width = round(_FIGURE_SCALE * int.from_bytes(made[_PNG_WIDTH]))
     return exhibit
 
 
@@ -148,8 +152,10 @@ def _provenance(record: Record) -> dict[str, Any]:
     return {key: value for key, value in facts.items() if value}
 
 
-def _yaml(data: Mapping[str, Any]) -> str:
+def _yaml(data: Mapping[str, Any], compact: bool = True) -> str:
     writer, text = YAML(typ="safe", pure=True), io.StringIO()
     writer.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
+    writer.default_flow_style = None if compact else False
+    writer.width = 120
     writer.dump(dict(data), text)
     return text.getvalue()

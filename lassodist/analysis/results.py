@@ -11,11 +11,19 @@ import xarray as xr
 
 from lassodist.analysis import health
 from lassodist.analysis.cubes import finished, kind_of
-from lassodist.analysis.labels import describe, ordered
+from lassodist.analysis.labels import describe, ordered, plain
 from lassodist.analysis.spans import Span, parse_spans
 from lassodist.errors import InputError
 from lassodist.inputs.panel import Panel
 from lassodist.seam import Notify, Submission
+
+# The tables and figures of a backtest that have room for one label only on these dimensions.
+_CELL = ("target", "horizon", "window", "transform", "predictors")
+_ONE_LABEL = {
+    "errors": ("target", "horizon", "window", "predictors"),
+    "selected": _CELL,
+    "selection": _CELL,
+}
 
 
 @dataclass(frozen=True)
@@ -82,10 +90,10 @@ class Results:
         cubes = {span.label: self.cube.sel(date=slice(span.start, span.end)) for span in self.spans}
         return cubes or {"": self.cube}
 
-    def narrow(self, dims: Sequence[str], notify: Notify) -> Self:
-        """Keep the first planned label of each of `dims`, and say so where there was a choice."""
+    def narrow(self, exhibit: str, notify: Notify) -> Self:
+        """What a table or figure shows. Where it takes the first of several labels, say so."""
         rows, chosen = self.health, {}
-        for dim in dims:
+        for dim in _ONE_LABEL.get(exhibit, ()) if self.kind == "forecast" else ():
             if self.cube.sizes[dim] > 1:
                 chosen[dim] = ordered(dim, rows[dim])[0]
                 rows = rows[rows[dim] == chosen[dim]]
@@ -99,15 +107,22 @@ class Results:
             return []
         values = finished(self.cube[["forecast", "error", "state"]])
         unscored = values["forecast"].notnull() & values["error"].isnull()
-        found = unscored.any([dim for dim in unscored.dims if dim != "date"]).to_numpy()
-        dates = [self.period(date) for date in values["date"].to_numpy()[found]]
-        if not dates:
+        found = unscored.any([dim for dim in unscored.dims if dim not in ("target", "date")])
+        gaps = [
+            f"{plain(target)} in {self._listed(dates.index[dates])}"
+            for target, dates in pd.DataFrame(found.transpose("date", "target").to_pandas()).items()
+            if dates.any()
+        ]
+        if not gaps:
             return []
-        listed = ", ".join(dates if len(dates) <= 6 else [*dates[:2], "…", *dates[-3:]])
         return [
-            f"No actual value is known for {listed}, which no estimator is scored on."
+            f"No actual value is known for {'; '.join(gaps)}. No estimator is scored there;"
             " `lassodist table STORE forecasts` prints the forecasts."
         ]
+
+    def _listed(self, dates: pd.Index) -> str:
+        texts = [self.period(date) for date in dates]
+        return ", ".join(texts if len(texts) <= 6 else [*texts[:2], "…", *texts[-3:]])
 
 
 def _joined(earlier: Panel, later: Panel) -> Panel:

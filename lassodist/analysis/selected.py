@@ -71,7 +71,7 @@ def most_selected(results: Results) -> Table:
         blocks.append(_ranking(results, model, selected))
         columns += [(*method, name) for name in blocks[-1].columns]
     rows = pd.concat(blocks, axis=1).itertuples(index=False, name=None)
-    entries = [[Entry(value, ".0f") for value in row] for row in rows]
+    entries = [[Entry(_whole(value), ".0f") for value in row] for row in rows]
     if not entries:
         raise InputError("No series was selected on any date.")
     notes = [
@@ -100,6 +100,11 @@ def active_counts(results: Results, by: str) -> pd.DataFrame:
         raise InputError(_NO_COEFFICIENTS)
     totals = rows.groupby(keys, sort=False).agg(value=("value", "sum"), count=("count", "max"))
     return totals.reset_index().assign(se=np.nan)
+
+
+def _whole(value: float | str) -> float | str:
+    """pandas makes floats of the integers in a column with a gap, and CSV would show it."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _count_active(values: xr.Dataset) -> xr.Dataset:

@@ -20,7 +20,7 @@ def summarize(cube: xr.Dataset, metrics: str | Sequence[str] = ()) -> xr.Dataset
     `rmspe_se`, and `rmspe_count`, the number of units behind it. Only finished units count; a
     combination without any is NaN. A backtest is one sample, so its standard errors are NaN.
 
-    Warns where a cell is incomplete, or cross-validation often chose its grid's last point.
+    Warns where a cell is incomplete, or a scheme often chose its grid's last point.
     """
     chosen = choose_metrics(kind_of(cube), [metrics] if isinstance(metrics, str) else metrics)
     if absent := [name for name in variables_of(chosen) if name not in cube]:

@@ -33,5 +33,4 @@ def _selected(results: Results, style: Style, notify: Notify) -> Table:
         raise InputError(
             "The table 'selected' has a fixed layout: it takes only --where and one --period."
         )
-    cell = ["target", "horizon", "window", "transform", "predictors"]
-    return most_selected(results.narrow(cell, notify))
+    return most_selected(results.narrow("selected", notify))

@@ -66,6 +66,7 @@ def plot(
     if name == "path":
         content = _path_image(store, where, format)
     else:
+        results = results.narrow(name, reading.notify)
         content = image(partial(draw, results, name, reading.notify, metrics, x), format)
         reading.notify_all(results.notices() if _FIGURES[name] else [])
     reading.save(output or Path(f"{reading.store_name(store)}-{name}.png"), content)

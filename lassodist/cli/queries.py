@@ -7,6 +7,8 @@ from lassodist.cli import reading
 
 @click.command()
 @reading.store_argument
+# Click has no option with any number of values, and `-m rmspe mape` is a natural thing to type.
+@click.argument("more", nargs=-1, callback=reading.commas, metavar="[-m METRIC…]")
 @reading.metric_option
 @reading.where_option
 @reading.period_option
@@ -18,6 +20,7 @@ from lassodist.cli import reading
 @reading.format_option("table", "csv", "json")
 def query(
     store: str,
+    more: list[str],
     metrics: list[str],
     where: tuple[str, ...],
     periods: tuple[str, ...],
@@ -39,7 +42,9 @@ def query(
     from lassodist.analysis.metrics import choose_metrics
     from lassodist.analysis.rows import metric_rows
 
-    results = load(store, where, periods)
+    if more and not metrics:
+        raise click.UsageError(f"Unexpected argument '{more[0]}'. Name metrics with -m.")
+    results, metrics = load(store, where, periods), [*metrics, *more]
     if against is None:
         frame = metric_rows(results, choose_metrics(results.kind, metrics))
     else:

@@ -54,7 +54,7 @@ def table(
 
     if digits is not None and format == "csv":
         raise click.UsageError("CSV keeps every digit, and takes no --digits.")
-    results = load(store, where, periods)
+    results = load(store, where, periods).narrow(name, reading.notify)
     style = Style(tuple(rows), tuple(columns), se, best, digits, fold=format != "csv")
     click.echo(render(make_table(results, name, metrics, style, reading.notify), format))
     reading.notify_all(results.notices())

@@ -74,6 +74,21 @@ def test_query_agrees_with_plain_xarray(run, stores):
     assert "cv_exact" in result.stderr
 
 
+@pytest.mark.parametrize("metrics", ["-m mape -m rmspe", "-m mape,rmspe", "-m mape rmspe"])
+def test_metrics_are_named_in_any_usual_way(run, metrics):
+    found = read_csv(run(f"query sim {metrics} --format csv").stdout)
+    assert [row["metric"] for row in found[:2]] == ["mape", "rmspe"]
+
+
+def test_notices_are_about_the_cell_that_is_shown(run):
+    result = run("table macro selected --format csv")
+    assert "Showing window=40" in result.stderr
+    assert result.stderr.count("Showing") == 1
+    assert "expanding" not in result.stderr
+    assert "of 2 cells" not in result.stderr
+    assert all(row["slasso s.d. rank"].isdigit() for row in read_csv(result.stdout))
+
+
 def test_query_against_the_paper(run):
     found = json.loads(run("query sim -m rmspe --against paper --format json").stdout)
     assert [(row["estimator"], row["reference"]) for row in found] == [
@@ -136,6 +151,7 @@ def test_files_are_written(run, tmp_path, line, file):
     [
         ("query absent", "no store"),
         ("query sim --where n=60 --where p_x=60", "plans nothing"),
+        ("query sim rmspe", "Name metrics with -m"),
         ("query sim --against absent.csv", "no such file"),
         ("table sim --digits 2 --format csv", "every digit"),
         ("plot sim -o a.jpg", "must end in"),

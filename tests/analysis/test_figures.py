@@ -69,6 +69,13 @@ def test_heat_map_marks_the_dates_of_selection():
     np.testing.assert_array_equal(ax.collections[0].get_array()[row], coef.squeeze() != 0)
 
 
+def test_heat_map_leaves_out_series_that_were_never_selected():
+    results = backtest()
+    results.cube.coef.loc[{"regressor": ["B", "B.L1"]}] *= 0
+    labels = figure(results, "selection").axes[0].get_yticklabels()
+    assert {label.get_text() for label in labels} == {"A", "C", "F1"}
+
+
 def test_scales_are_sample_deviations_without_and_with_the_code():
     results = backtest()
     raw, _, transformed, _ = figure(results, "scales").axes

@@ -127,7 +127,7 @@ def test_forecasts_reach_past_the_datas_end():
     assert made.rows[-1] == (3, "2002Q1")
     assert [bool(e.text) for e in made.entries[-1]] == [False, *[True] * 5]
     (notice,) = results.notices()
-    assert "No actual value is known for 2002Q1" in notice
+    assert "No actual value is known for Y in 2002Q1" in notice
 
 
 def test_a_series_counts_as_selected_at_any_lag():

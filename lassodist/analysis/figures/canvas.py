@@ -83,7 +83,7 @@ def legend(figure: Figure, handles: Sequence[Artist], labels: Sequence[str]) -> 
 
 
 def date_axis(axes: Axes) -> None:
-    locator = matplotlib.dates.AutoDateLocator(minticks=3, maxticks=8)
+    locator = matplotlib.dates.AutoDateLocator(minticks=3, maxticks=6)
     axes.xaxis.set_major_locator(locator)
     axes.xaxis.set_major_formatter(matplotlib.dates.ConciseDateFormatter(locator))
     axes.set_xlabel("Date")

@@ -21,7 +21,7 @@ _SHADES = {"selected": COLOURS[0], "not selected": "#F4F4F4", "not offered or no
 
 
 def errors_over_time(results: Results, notify: Notify) -> Figure:
-    results = results.narrow(["target", "horizon", "window", "predictors"], notify)
+    results = results.narrow("errors", notify)
     frame = metric_rows(results, choose_metrics("forecast", ["error"]))
     if frame["value"].isna().all():
         raise InputError("There is no scored forecast to plot.")
@@ -43,11 +43,11 @@ def errors_over_time(results: Results, notify: Notify) -> Figure:
 
 
 def selection_over_time(results: Results, notify: Notify) -> Figure:
-    results = results.narrow(["target", "horizon", "window", "transform", "predictors"], notify)
+    results = results.narrow("selection", notify)
     models = selections(results)
     labels = pd.DataFrame([labels for labels, _ in models])
     fixed = constant_dims(labels, list(labels.columns))
-    height = 0.8 + 0.14 * min(_MOST_SERIES, max(len(selected.T) for _, selected in models))
+    height = 0.8 + 0.14 * max(len(_most_often(selected)) for _, selected in models)
     title = titled("The series selected most often", fixed)
     figure, axes = panels(title, len(models), 2, size=(4.8, height))
     for ax, (model, selected) in zip(axes, models, strict=True):
@@ -62,8 +62,13 @@ def _name(labels: dict[str, object], fixed: dict[str, object]) -> str:
     return literal(", ".join(str(labels[dim]) for dim in dims if labels[dim]))
 
 
+def _most_often(selected: pd.DataFrame) -> pd.Index:
+    dates = selected.sum()
+    return dates[dates > 0].sort_values(ascending=False, kind="stable").index[:_MOST_SERIES]
+
+
 def _heat_map(ax: Axes, selected: pd.DataFrame, freq: str) -> None:
-    top = selected.sum().sort_values(ascending=False, kind="stable").index[:_MOST_SERIES]
+    top = _most_often(selected)
     known = pd.DatetimeIndex(selected.index).to_period(freq)
     edges = pd.period_range(known[0], known[-1] + 1).to_timestamp()
     shades = ListedColormap([_SHADES["not selected"], _SHADES["selected"]]).with_extremes(bad=GREY)
