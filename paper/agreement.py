@@ -32,6 +32,8 @@ TOLERANCES = {
 }
 # Single forecasts, in points of the unemployment rate.
 CONVERGED_TOLERANCE, AR_TOLERANCE, MEDIAN_TOLERANCE = 1e-3, 1e-6, 0.025
+# The spectrum study has a figure and no table. The text beside it gives these bounds.
+SPECTRUM_BOUNDS = {"min_diagonal": 0.05, "min_eigenvalue": 0.001}
 
 _CELL = ["horizon", "window", "transform", "predictors"]
 _LABELS = ["period", "dgp", "n", "p_x", *_CELL, "estimator", "scheme", "category", "metric"]
@@ -58,6 +60,8 @@ def main(folder: Path, forecasts: Path | None) -> None:
     rows = judged(found[found["value"].notna()].reset_index(drop=True))
     rows.to_csv(folder / "agreement.csv", index=False)
     parts = [*verdicts(rows, printed_count()), *side_by_side(rows)]
+    if (spectrum := folder / "paper-spectrum.zarr").exists():
+        parts += spectrum_claims(query(spectrum, "--where=process=unit_root", "--where=s=128"))
     if forecasts:
         ours = query(stores["paper-forecast"], "-m", "forecast")
         parts += single_forecasts(*(paired(ours, forecasts / name) for name in FORECAST_FILES))
@@ -147,6 +151,19 @@ def side_by_side(rows: pd.DataFrame) -> Iterator[str]:
             yield f"### {title}"
             lines = rows[chosen].groupby(down, sort=False)
             yield _markdown(_line(line, down, across) for _, line in lines)
+
+
+def spectrum_claims(rows: pd.DataFrame) -> Iterator[str]:
+    yield "## The spectrum of unit roots at s = 128"
+    yield _markdown(
+        {
+            "metric": row["metric"],
+            "ours (s.e.)": f"{row['value']:.3g} ({row['se']:.1g})",
+            "paper": f"below {SPECTRUM_BOUNDS[row['metric']]}",
+            "agrees": "yes" if row["value"] < SPECTRUM_BOUNDS[row["metric"]] else "no",
+        }
+        for row in rows.to_dict("records")
+    )
 
 
 def paired(ours: pd.DataFrame, file: Path) -> pd.DataFrame:

@@ -36,7 +36,7 @@ TABLES = {
         "category-rmse": f"-m category_rmse {_MIXED} {_LASSO} --digits 2",
     },
     "paper-coint": {"coint": "-m rmspe,mape --rows metric,n,p_x --columns estimator,predictors"},
-    "paper-spectrum": {"spectrum": "--se"},
+    "paper-spectrum": {"spectrum": ""},
     "paper-forecast": {
         "unrate-rmspe": "--period decades --best",
         "unrate-mape": "-m mape --period decades --best",

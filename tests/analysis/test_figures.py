@@ -46,6 +46,14 @@ def test_against_n_the_points_of_one_ratio_are_joined():
     assert list(axes[0].lines[0].get_xdata()) == [120, 240]
 
 
+def test_long_panel_titles_do_not_collide():
+    names = ["persistent and heavy in the tails, with many more regressors than rows", "dgp2"]
+    drawn = figure(Results(simulation().assign_coords(dgp=names)))
+    image(lambda: drawn, "png")
+    left, right = (ax.title.get_window_extent() for ax in drawn.axes[:2])
+    assert not left.overlaps(right)
+
+
 def test_spectrum_is_drawn_on_logarithmic_axes():
     axes = figure(Results(spectrum())).axes
     assert [ax.get_ylabel() for ax in axes] == ["Least diagonal entry", "Least eigenvalue"]

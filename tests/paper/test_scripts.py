@@ -50,6 +50,13 @@ def test_our_numbers_stand_beside_the_papers():
     )
 
 
+def test_the_spectrum_is_held_to_the_bounds_in_the_papers_text():
+    rows = pd.DataFrame({"metric": ["min_diagonal", "min_eigenvalue"], "value": 0.02, "se": 1e-3})
+    text = "".join(agreement.spectrum_claims(rows))
+    assert "| below 0.05 | yes |" in text
+    assert "| below 0.001 | no |" in text
+
+
 def test_single_forecasts_are_matched_by_label_and_missing_ones_are_not_within(tmp_path):
     dates = ["1990-01", "1990-02", "1990-03"]
     theirs = pd.DataFrame(CELL | {"date": dates, "ar": 5.0, "plasso": 5.0, "slasso": 5.0})

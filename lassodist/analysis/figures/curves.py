@@ -1,5 +1,6 @@
 """Metrics against a numeric dimension, with 95% Monte Carlo bands."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -28,6 +29,8 @@ _X_TITLES = {
 _MARKERS = "osD^vPX"
 _DASHES = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
 _NORMAL_95 = 1.96
+_MOST_ACROSS = 5
+_TITLE_WIDTH = 36  # characters above one panel
 
 
 def metric_curves(results: Results, metrics: Sequence[str], x: str | None) -> Figure:
@@ -40,17 +43,27 @@ def metric_curves(results: Results, metrics: Sequence[str], x: str | None) -> Fi
     fixed = constant_dims(frame, others + [dim for dim in lines if dim == "scheme"])
     facets = [dim for dim in others if dim not in fixed]
     groups = arrange(frame, ["metric", *facets, *lines, x]).groupby(["metric", *facets], sort=False)
-    across = frame[facets[-1]].nunique() if facets else groups.ngroups
+    across = _across(frame, facets) if facets else groups.ngroups
     title = titled(_subject(results, frame), results.scope | fixed)
-    figure, axes = panels(title, groups.ngroups, across if 1 < across <= 5 else 3)
+    figure, axes = panels(title, groups.ngroups, across if 1 < across <= _MOST_ACROSS else 3)
     styles = _styles(frame, lines)
     for ax, ((metric, *labels), rows) in zip(axes, groups, strict=True):
         _panel(ax, rows, x, lines, styles, logarithmic=results.kind == "spectrum")
-        ax.set_title(literal(describe(dict(zip(facets, labels, strict=True)))))
+        ax.set_title(_panel_title(dict(zip(facets, labels, strict=True))))
         ax.set_ylabel(METRICS[results.kind][str(metric)].title)
     names = [", ".join(filter(None, key[: 1 if "scheme" in fixed else 2])) for key in styles]
     legend(figure, [Line2D([], [], **style) for style in styles.values()], names)
     return figure
+
+
+def _across(frame: pd.DataFrame, facets: list[str]) -> int:
+    """A row of panels runs through the last dimension, or the last two of many if they fit."""
+    last, two = (len(frame[facets[-count:]].drop_duplicates()) for count in (1, 2))
+    return two if len(facets) > 2 and two <= _MOST_ACROSS else last
+
+
+def _panel_title(labels: dict[str, Any]) -> str:
+    return "\n".join(map(literal, textwrap.wrap(describe(labels), _TITLE_WIDTH)))
 
 
 def _values(results: Results, names: Sequence[str]) -> pd.DataFrame:
@@ -120,7 +133,10 @@ def _panel(
         shift = (i - (curves.ngroups - 1) / 2) / curves.ngroups if len(ticks) == 1 else 0
         _curve(ax, curve[x].map(places) + shift, curve, styles[tuple(map(str, key))])
     if logarithmic:
-        ax.set(xscale="log" if numeric else "linear", yscale="log")
+        ax.set_yscale("log")
+    if logarithmic and numeric:
+        ax.set_xscale("log", base=2)
+        ax.xaxis.set_major_formatter("{x:g}")
         ax.xaxis.set_minor_locator(NullLocator())
     if len(ticks) <= 8 or not numeric:
         ax.set_xticks(list(places.values()), [str(tick) for tick in ticks])
