@@ -3,6 +3,7 @@
 import os
 import pty
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lassodist
+from lassodist.runtime import worker
 from lassodist.runtime.clusters import local
 from lassodist.store.reader import read_record
 from tests.runtime.helpers import (
@@ -71,8 +73,18 @@ def test_random_growth_equals_one_run(client, tmp_path_factory, whole):
     check()
 
 
-def test_one_worker_and_two_give_the_same_bits(tmp_path):
-    spec = SIMULATION | {"replications": 300, "schemes": ["cv", "calibrated"]}
+@pytest.mark.parametrize(
+    "spec",
+    [
+        SIMULATION | {"replications": 300, "schemes": ["cv", "calibrated"]},
+        pytest.param(
+            WHOLES[1] | {"test": {"start": "2004-06", "end": "2005-12"}}, marks=pytest.mark.slow
+        ),
+    ],
+    ids=["simulation", "forecast"],
+)
+def test_one_worker_and_two_give_the_same_bits(tmp_path, spec):
+    spec = write_spec(tmp_path, spec)
     one, two = (lassodist.submit(spec, tmp_path / str(n), workers=n).load() for n in (1, 2))
     assert (one["state"] == 2).all()
     assert_same_bits(one, two)
@@ -129,6 +141,16 @@ def test_a_dry_run_counts_what_is_missing_and_starts_nothing(client, store, tmp_
     shown = cli("submit", spec, "-o", store, "--dry-run", "--set", "replications=7").stdout
     assert "lacks 3 units (12 results)" in shown
     assert fingerprint(store) == before
+
+
+def test_a_dry_run_weighs_each_cell_by_its_own_cost(store, tmp_path, monkeypatch):
+    def compute(study, block, pilots, compute=worker.compute):
+        return replace(compute(study, block, pilots), seconds={50: 0.9, 60: 2.7}[block.cell[1]])
+
+    monkeypatch.setattr(worker, "compute", compute)
+    spec = write_spec(tmp_path, SPECTRUM | {"replications": 10_000, "n": [50, 60]})
+    # Two processes × 10,000 replications × (0.9 + 2.7) seconds.
+    assert "about 20 core-hours" in cli("submit", spec, "-o", store, "--dry-run").stdout
 
 
 def test_a_unit_too_large_for_a_worker_is_refused_before_a_store_exists(store, monkeypatch):

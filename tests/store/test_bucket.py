@@ -11,6 +11,7 @@ from lassodist.store.damage import verify
 from lassodist.store.location import locate
 from lassodist.store.lock import locked
 from lassodist.store.status import read_status
+from tests.runtime.helpers import SPECTRUM, cli, on, write_spec
 from tests.store.helpers import assert_same_bits, expected, load, load_plain, run, toy
 
 s3fs = pytest.importorskip("s3fs")
@@ -61,6 +62,17 @@ def test_a_store_is_created_resumed_grown_and_repaired(s3, url, client, tmp_path
     run(url, None, client)
     assert_same_bits(load(url), expected(*history))
     assert_same_bits(load_plain(url), expected(*history))
+
+
+def test_the_commands_take_an_address(url, client, store, tmp_path):
+    spec = write_spec(tmp_path, SPECTRUM)
+    for output in url, store:
+        cli("submit", spec, "-o", output, *on(client))
+    assert "nothing to do" in cli("resume", url).stderr
+    query = "-m", "min_eigenvalue", "--format", "csv"
+    assert cli("query", url, *query).stdout == cli("query", store, *query).stdout
+    unit = "--where", "process=iid", "--where", "replication=0"
+    assert "identical" in cli("replay", url, *unit).stdout
 
 
 def test_a_second_launcher_is_refused(url, client):
