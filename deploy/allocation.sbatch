@@ -22,6 +22,7 @@ set -euo pipefail
 private=$(mktemp -d "$PWD/lassodist-jobs-XXXXXXXX")
 keys=$private/keys.pem
 scheduler_file=$private/scheduler.json
+dask_log=$private/dask.log # shown only on failure: Dask logs errors whenever it is stopped
 trap 'kill $(jobs -p) 2>/dev/null || true; rm -rf "$private"' EXIT
 
 (umask 077 && openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes \
@@ -38,9 +39,19 @@ export MALLOC_TRIM_THRESHOLD_=268435456 MALLOC_MMAP_THRESHOLD_=33554432
 closed=(--protocol tls --no-dashboard --dashboard-address 127.0.0.1:0)
 closed+=(--scheduler-file "$scheduler_file" ${INTERFACE:+--interface "$INTERFACE"})
 
-dask scheduler --port 0 "${closed[@]}" &
+show_dask_log() {
+    echo "The end of Dask's log:" >&2
+    tail -n 25 "$dask_log" >&2
+}
+
+dask scheduler --port 0 "${closed[@]}" &>>"$dask_log" &
+scheduler=$!
+until [[ -s $scheduler_file ]]; do # a cold start on a shared file system can take minutes
+    kill -0 "$scheduler" 2>/dev/null || { show_dask_log && exit 1; }
+    sleep 0.5
+done
 srun --kill-on-bad-exit=0 --wait=0 dask worker --nthreads 1 --death-timeout 120 \
-    --memory-limit "${SLURM_MEM_PER_CPU:-0}MiB" "${closed[@]}" &
+    --memory-limit "${SLURM_MEM_PER_CPU:-0}MiB" "${closed[@]}" &>>"$dask_log" &
 workers=$!
 lassodist submit "$@" --cluster "$scheduler_file" &
 launcher=$!
@@ -64,5 +75,7 @@ wait "$launcher" || status=$?
 if $time_is_up && ((status != 0)); then
     rm -rf "$private"
     scontrol requeue "$SLURM_JOB_ID"
+elif ((status != 0)) && [[ -s $dask_log ]]; then
+    show_dask_log
 fi
 exit "$status"

@@ -54,6 +54,7 @@ class Batch:
             own_scheduler(host, keys) as client,
             _BatchPool(client, notify, self._spec, folder, batches) as pool,
         ):
+            pool.await_first_answer()
             yield pool
 
     def _host(self) -> str:
@@ -101,7 +102,8 @@ class _BatchPool(Pool):
         self._notices: deque[str] = deque()
         self._failure: Exception | None = None
         self._fleet = Fleet(QUEUES[spec.kind], self._scripts(), folder, self._notices.append)
-        self._stopping = threading.Event()
+        self._undertaker = Undertaker()
+        self._answered, self._stopping = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._manage, name="jobs", daemon=True)
         self._thread.start()
 
@@ -110,6 +112,11 @@ class _BatchPool(Pool):
         super().__exit__(*exception)
         self._thread.join()
         self._pass_on_notices()
+
+    def await_first_answer(self) -> None:
+        """So that a rejected script is reported before the launcher turns to compiling."""
+        self._answered.wait()
+        self.tend(self._batches_left)
 
     def _scripts(self) -> Callable[[str], str]:
         address = self.client.scheduler.address
@@ -131,11 +138,12 @@ class _BatchPool(Pool):
             self._notify(self._notices.popleft())
 
     def _manage(self) -> None:
-        with Undertaker() as undertaker:
+        with self._undertaker as undertaker:
             try:
                 self._keep_fleet(undertaker)
             except Exception as error:
                 self._failure = error
+                self._answered.set()
             self._fleet.disband()
             self._entrust(undertaker)
 
@@ -144,6 +152,7 @@ class _BatchPool(Pool):
             wanted = min(self._spec.jobs, math.ceil(self._batches_left / self._spec.cores))
             submitted = self._fleet.step(wanted, self._owners())
             self._entrust(undertaker)
+            self._answered.set()
             self._stopping.wait(0 if submitted else 0.25)
 
     def _entrust(self, undertaker: Undertaker) -> None:

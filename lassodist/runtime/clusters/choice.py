@@ -87,6 +87,7 @@ def _backend(spec: ClusterSpec | None, workers: int | None) -> Backend:
             spec.model_copy(update=_resized(spec.cores, spec.memory, workers, "pods"))
         )
     with _extra("hpc", spec.kind):
+        _load_jobqueue()
         from lassodist.runtime.clusters.batch import Batch
 
     return Batch(spec.model_copy(update=_resized(spec.cores, spec.memory, workers, "jobs")))
@@ -106,6 +107,16 @@ def _refuse_workers(workers: int | None) -> None:
             "The number of workers cannot be set for an existing cluster: "
             "lassodist uses those it has. Leave out --workers."
         )
+
+
+def _load_jobqueue() -> None:
+    """dask-jobqueue, on import, turns Ctrl-C into exit status 0, and fails off the main thread."""
+    from unittest.mock import patch
+
+    import distributed  # noqa: F401 (first, so that it sees the real function)
+
+    with patch("signal.signal"):
+        import dask_jobqueue  # noqa: F401
 
 
 @contextmanager

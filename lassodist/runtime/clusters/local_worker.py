@@ -5,25 +5,21 @@ in no process listing, and then holds the pipe open: when it closes, the launche
 """
 
 import asyncio
+import gc
 import json
 import os
 import sys
 import threading
 from typing import BinaryIO
 
-import dask
-from distributed import Worker
-
 from lassodist.runtime.clusters.settings import DASK_CONFIG, HTTP_ADDRESS
-from lassodist.runtime.clusters.tls import Keys
 
 
 def main() -> None:
     lifeline = _take_stdin()
     address, certificate, key = json.loads(lifeline.readline())
     threading.Thread(target=_exit_at_end_of, args=(lifeline,), daemon=True).start()
-    dask.config.set(DASK_CONFIG)
-    asyncio.run(_work(address, Keys(certificate, key)))
+    asyncio.run(_work(address, certificate, key))
     os._exit(0)  # without waiting for a batch whose result has nowhere to go
 
 
@@ -39,12 +35,22 @@ def _exit_at_end_of(lifeline: BinaryIO) -> None:
     os._exit(0)
 
 
-async def _work(address: str, keys: Keys) -> None:
+async def _work(address: str, certificate: str, key: str) -> None:
+    # Imports make many objects and little garbage: collecting meanwhile only delays the start.
+    gc.disable()
+    import dask
+    from distributed import Worker
+
+    from lassodist.runtime.clusters.tls import Keys
+
+    gc.freeze()
+    gc.enable()
+    dask.config.set(DASK_CONFIG)
     worker = await Worker(
         address,
         host="127.0.0.1",
         protocol="tls",
-        security=keys.security(),
+        security=Keys(certificate, key).security(),
         nthreads=1,
         memory_limit=0,  # near a limit Dask pauses a worker, which nothing here would wake
         dashboard=False,

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import psutil
 import xarray as xr
+import zarr
 from pydantic import TypeAdapter
 
 from lassodist.inputs.cluster import ClusterSpec
@@ -71,7 +72,7 @@ def environment(**more):
     return {**os.environ, "PATH": path, **more}
 
 
-def until(condition, timeout=120):
+def until(condition, timeout=300):
     deadline = time.monotonic() + timeout
     while not (result := condition()):
         assert time.monotonic() < deadline, "timed out"
@@ -120,14 +121,14 @@ def submit(spec, store, *arguments, prefix=(), **options):
 def finish(launcher, status=0):
     said = launcher.communicate(timeout=300)[1]
     assert launcher.returncode == status, said
-    assert "Traceback" not in said or status == 1
+    assert "Traceback" not in said, said
     return said
 
 
 def count(store, state):
     # A store in the making may be unreadable for a moment.
     with suppress(OSError, ValueError, KeyError):
-        return int((xr.open_zarr(store, consolidated=False, chunks=None).state == state).sum())
+        return int((zarr.open_array(store / "state", mode="r")[...] == state).sum())
     return 0
 
 

@@ -1,3 +1,4 @@
+import subprocess
 import sys
 
 import pytest
@@ -9,6 +10,21 @@ from lassodist.runtime.clusters import choose
 from tests.runtime.clusters.helpers import DEPLOY, backend
 
 SLURM = "kind: slurm\njobs: '5'\ncores: 8\nmemory: 16GB\n"
+FROM_A_THREAD = """
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from lassodist.runtime.clusters import choose
+
+ThreadPoolExecutor().submit(choose, None, sys.argv[1], None, None).result()
+"""
+KEEPING_CTRL_C = """
+import signal, sys
+from lassodist.runtime.clusters import choose
+
+before = signal.getsignal(signal.SIGINT)
+choose(None, sys.argv[1], None, None)
+assert signal.getsignal(signal.SIGINT) is before
+"""
 
 
 def from_profile(folder, text, workers=None):
@@ -100,6 +116,11 @@ def test_an_unknown_option_is_explained_and_not_repeated(option):
 def test_bad_arguments_are_refused(option, workers, client, message):
     with pytest.raises(InputError, match=message):
         choose(None, option, workers, client)
+
+
+@pytest.mark.parametrize("script", [FROM_A_THREAD, KEEPING_CTRL_C], ids=["thread", "Ctrl-C"])
+def test_loading_dask_jobqueue_sets_no_signal_handler(script):
+    subprocess.run([sys.executable, "-c", script, DEPLOY / "profiles/slurm.yaml"], check=True)
 
 
 def test_a_missing_extra_is_named(monkeypatch):

@@ -36,6 +36,7 @@ def validate(resource):
     kubernetes_validate.validate(resource, kubernetes_validate.latest_version(), strict=True)
 
 
+@pytest.mark.slow  # the CRD is long
 def test_the_dask_cluster_fits_the_operators_schema():
     crd = YAML(typ="safe").load(distribution("dask-kubernetes").locate_file(CRD).read_text())
     schema, cluster = crd["spec"]["versions"][0]["schema"]["openAPIV3Schema"], manifest()

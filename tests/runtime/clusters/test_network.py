@@ -30,8 +30,8 @@ pytestmark = pytest.mark.slow
 
 SCHEDULER = "tls://10.0.0.1:8786"
 HOSTS = {"hub": "10.0.0.1", "a": "10.0.0.2", "b": "10.0.0.3"}
-# Dask takes a silent worker for dead after half a minute by default.
-IMPATIENT = {f"DASK_DISTRIBUTED__COMM__TIMEOUTS__{key}": "8s" for key in ("TCP", "CONNECT")}
+# Dask takes a silent worker for dead after half a minute by default, and allows no less than 11 s.
+IMPATIENT = {"DASK_DISTRIBUTED__COMM__TIMEOUTS__TCP": "12s"}
 
 
 class Network(ExitStack):

@@ -100,7 +100,6 @@ def test_a_bad_profile_ends_the_run_with_the_reason(folder, changes, message):
     with submit_to_slurm(write_json(folder / "sim.yaml", SIMULATION), **changes) as launcher:
         said = finish(launcher, status=1)
     assert message in said
-    assert "Traceback" not in said
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL], ids=["Ctrl-C", "killed"])
@@ -134,17 +133,29 @@ def test_a_job_whose_time_is_up_is_replaced(folder):
         assert "lifetime" in next(folder.glob("*/job-1.log")).read_text()
 
 
+def allocate(spec, **variables):
+    request = ["--parsable", "--ntasks=2", "--mem-per-cpu=1G", "--output=log"]
+    options = {"cwd": spec.parent, "env": environment(**variables)}
+    return slurm("sbatch", *request, DEPLOY / "allocation.sbatch", spec, **options)[0]
+
+
+def test_one_allocation_with_a_bad_interface_ends_with_dasks_log(folder):
+    job = allocate(write_json(folder / "sim.yaml", SIMULATION), INTERFACE="absent")
+    until(lambda: not queue())
+    assert "JobState=FAILED" in slurm("scontrol", "show", "job", job)
+    assert "'absent' is not a valid network interface" in (folder / "log").read_text()
+
+
 def test_one_allocation_requeues_itself_and_resumes(folder):
     spec, store = slow_simulation(folder), folder / "slow.zarr"
-    request = ["--parsable", "--ntasks=2", "--mem-per-cpu=1G", "--output=log"]
-    options = {"cwd": folder, "env": environment(INTERFACE="lo", PAUSE="0.4")}
-    (job,) = slurm("sbatch", *request, DEPLOY / "allocation.sbatch", spec, **options)
+    job = allocate(spec, INTERFACE="lo", PAUSE="0.4")
     await_mid_run(store)
     slurm("scancel", "--batch", "--signal=USR1", job)  # as Slurm does near the time limit
     until(lambda: slurm("squeue", "--noheader", "--format=%T") == ["PENDING"])
     assert count(store, State.PENDING)
     slurm("scontrol", "update", f"JobId={job}", "StartTime=now")
     until(lambda: not queue())
-    outcome = set(slurm("scontrol", "show", "job", job))
-    assert {"Restarts=1", "ExitCode=0:0"} <= outcome, (folder / "log").read_text()
+    outcome, log = set(slurm("scontrol", "show", "job", job)), (folder / "log").read_text()
+    assert {"Restarts=1", "ExitCode=0:0"} <= outcome, log
+    assert "Traceback" not in log
     assert_same_as_local(spec, store)
