@@ -41,7 +41,7 @@ def backtest_spec(folder):
 @pytest.fixture(scope="module")
 def stores(tmp_path_factory):
     folder = tmp_path_factory.mktemp("stores")
-    with Client(processes=False, n_workers=1, dashboard_address=None) as client:
+    with Client(processes=False, n_workers=1, dashboard_address="127.0.0.1:0") as client:
         for name, spec in (("sim", SIMULATION), ("macro", backtest_spec(folder))):
             lassodist.submit(spec, output=folder / f"{name}.zarr", client=client)
     return folder
