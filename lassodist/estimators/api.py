@@ -95,6 +95,8 @@ def _scheme(scheme: str | Mapping[str, Any] | None, penalty: float | None) -> Sc
 
 def _entry(role: str, value: str | Mapping[str, Any]) -> Any:
     try:
+        if isinstance(value, str):
+            return _built_in(role, value)
         return _adapter(role).validate_python(dict(value) if isinstance(value, Mapping) else value)
     except ValidationError as error:
         problem, known = error.errors()[0], kinds(_CLASSES[role])
@@ -103,6 +105,11 @@ def _entry(role: str, value: str | Mapping[str, Any]) -> Any:
         hint = suggestion(word, known) or f" Choose from {', '.join(known)}."
         raise InputError(f"'{word}' is no {role} of lassodist.fit.{hint}")
     raise InputError(": ".join(map(str, [role, *problem["loc"][1:2], problem["msg"]])))
+
+
+@cache
+def _built_in(role: str, name: str) -> Entry:
+    return _adapter(role).validate_python(name)
 
 
 @cache

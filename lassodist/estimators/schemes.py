@@ -91,8 +91,8 @@ def _block_sizes(paths: Paths) -> Floats:
     return np.array([fold.stop - fold.start for fold in paths.problem.shape.folds], np.float64)
 
 
-def _on_grid(grid: Floats, point: int) -> Choice:
-    return Choice(float(grid[point]), bool(0 < point == len(grid) - 1))
+def _on_grid(grid: Floats, point: int, whole: bool = True) -> Choice:
+    return Choice(float(grid[point]), whole and 0 < point == len(grid) - 1)
 
 
 class CV(_OnFolds, _OnGrid):
@@ -101,11 +101,11 @@ class CV(_OnFolds, _OnGrid):
     kind: Literal["cv"]
 
     def choose(self, paths: Paths) -> Choice:
-        grid, errors = paths.validate(self.grid_size, self.ratio)
-        return _on_grid(grid, int(errors.sum(axis=0).argmin()))
+        grid, errors, whole = paths.validate(self.grid_size, self.ratio, prune=True)
+        return _on_grid(grid, int(errors.sum(axis=0).argmin()), whole)
 
     def curve(self, paths: Paths) -> Curve:
-        grid, errors = paths.validate(self.grid_size, self.ratio)
+        grid, errors, _ = paths.validate(self.grid_size, self.ratio)
         return Curve(grid, errors.sum(axis=0) / _block_sizes(paths).sum(), "validation MSE")
 
 
@@ -115,13 +115,13 @@ class CVOneSE(CV):
     kind: Literal["cv_1se"]  # type: ignore[assignment]
 
     def choose(self, paths: Paths) -> Choice:
-        grid, errors = paths.validate(self.grid_size, self.ratio)
+        grid, errors, whole = paths.validate(self.grid_size, self.ratio, prune=True)
         sizes = _block_sizes(paths)
         pooled = errors.sum(axis=0) / sizes.sum()
         best = pooled.argmin()
         spread = np.average((errors[:, best] / sizes - pooled[best]) ** 2, weights=sizes)
         bar = pooled[best] + np.sqrt(spread / (len(sizes) - 1))
-        return _on_grid(grid, int(np.argmax(pooled <= bar)))
+        return _on_grid(grid, int(np.argmax(pooled <= bar)), whole)
 
 
 class Forward(CV):
@@ -143,7 +143,7 @@ class CVExact(_OnFolds):
 
     def curve(self, paths: Paths) -> Curve:
         (best, lowest), top = paths.minimise(), paths.largest_penalty
-        span = np.geomspace(top, max(lowest, best / 10, top * 1e-12), 200) if top else []
+        span = np.geomspace(top, max(lowest, best / 10, top * 1e-12), 200) if top else [0.0]
         penalties = np.unique([*span, best])[::-1]
         errors = paths.held_out_error(penalties) / _block_sizes(paths).sum()
         return Curve(penalties, errors, "validation MSE")

@@ -7,30 +7,28 @@ between any two neighbouring knots of all folds, and each piece has its minimum 
 import math
 
 from lassodist.seam import Floats
-from lassodist.solver.arrays import Data, Gram, Integers, Knots, Path, Scratch, path_of
-from lassodist.solver.homotopy import follow
-from lassodist.solver.jit import inline, kernel, step
+from lassodist.solver.arrays import Integers, Knots
+from lassodist.solver.jit import inline, kernel
 from lassodist.solver.simd import LANES, fma, load, splat, total
 
-_PATIENCE = 10.0  # the search ends this factor below the best penalty
+PATIENCE = 10.0  # the search ends this factor below the best penalty
 
 
 @kernel
-def minimise(
-    data: Data, gram: Gram, paths: Path, scratch: Scratch, below: Integers, pieces: Floats
-) -> tuple[float, float]:
+def minimise(knots: Knots, below: Integers, pieces: Floats) -> tuple[float, float]:
     """The penalty of least pooled error (in a tie, the largest), and the lowest one searched.
 
-    `below` and `pieces` are room for each fold's current knot, and its quadratic above that.
+    The search stops early where a fold has not been followed further. `below` and `pieces` are
+    room for each fold's current knot, and its quadratic above that.
     """
-    knots, high = paths.knots, 0.0
-    for fit in range(data.rows.size):
-        high = max(high, knots.penalty[fit, 0])
-        below[fit] = 0
-        _describe_piece(knots, fit, 0, pieces)
+    high = 0.0
+    for fit in range(below.size):
+        high, below[fit] = max(high, knots.penalty[fit, 0]), -1
     best, least = high, math.inf
-    while high > best / _PATIENCE:
-        low = _next_knot(data, gram, paths, scratch, below, pieces, high, best / _PATIENCE)
+    while high > best / PATIENCE:
+        low = _next_knot(knots, below, pieces, high)
+        if low < 0:
+            break
         penalty, error = _minimise_piece(pieces[1:], low, high)
         if error < least:
             best, least = penalty, error
@@ -38,19 +36,15 @@ def minimise(
     return best, high
 
 
-@step
-def _next_knot(
-    data: Data, gram: Gram, paths: Path, scratch: Scratch,
-    below: Integers, pieces: Floats, high: float, floor: float,
-) -> float:  # fmt: skip
-    """Move every fold to its piece just under `high`, and return the highest of their ends."""
-    knots, low = paths.knots, 0.0
-    for fit in range(1, data.rows.size):
-        while knots.penalty[fit, below[fit]] >= high:
+@inline
+def _next_knot(knots: Knots, below: Integers, pieces: Floats, high: float) -> float:
+    """Move every fold to its piece just under `high`. The highest of their ends, or −1."""
+    low = 0.0
+    for fit in range(1, below.size):
+        while below[fit] < 0 or knots.penalty[fit, below[fit]] >= high:
             below[fit] += 1
             if below[fit] == knots.number[fit, 0]:
-                # The search reaches `floor` in any case, and a long run stays in the cache.
-                follow(data, gram, path_of(paths, fit), scratch, fit, floor)
+                return -1.0
             _describe_piece(knots, fit, below[fit], pieces)
         low = max(low, knots.penalty[fit, below[fit]])
     return low

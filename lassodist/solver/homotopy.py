@@ -8,15 +8,13 @@ knots are the same however many calls it takes to reach them.
 import math
 
 from lassodist.seam import Floats
-from lassodist.solver import cholesky
-from lassodist.solver.arrays import STRIP, Active, Data, Gram, Integers, Path, Scratch, path_of
-from lassodist.solver.gram import fetch, restore
-from lassodist.solver.jit import inline, kernel, step
+from lassodist.solver.arrays import Data, Knots, Scratch, State, Tableau, knots_of, tableau_of
+from lassodist.solver.gram import fetch
+from lassodist.solver.jit import expand, inline, kernel, step
 from lassodist.solver.simd import (
     LANES,
     absolute,
     any_at_least,
-    broadcast,
     copysign,
     fma,
     largest,
@@ -26,214 +24,170 @@ from lassodist.solver.simd import (
     store,
     where_above,
 )
+from lassodist.solver.tableau import find_direction, pivot_in, pivot_out
 
 _NOISE = 1e-12  # as a correlation with y
 _NONE = -1
 
 
 @step
-def follow(data: Data, gram: Gram, path: Path, scratch: Scratch, fit: int, floor: float) -> None:
-    """Extend a path until its last knot is at or below `floor`."""
-    active, knots = path.active, path.knots
-    restore(data, gram, active)
-    penalty = knots.penalty[knots.number[0] - 1]
-    while penalty > floor:
-        cholesky.solve_upper(active, active.target, scratch.direction)
-        combine(gram.columns[fit], gram.slot, active, scratch)
-        leave_at, place = _next_to_leave(active, scratch.direction, penalty)
-        enter_at, column = _next_to_enter(path, scratch, penalty)
-        penalty = _advance(path, scratch, penalty, max(leave_at, enter_at))
+def follow(state: State, fit: int, floor: float) -> None:
+    """Extend a path until it has a knot at or below `floor`.
+
+    It starts at λ = ∞, where the unpenalised columns enter.
+    """
+    t, knots, scratch = tableau_of(state.tableaux, fit), knots_of(state.knots, fit), state.scratch
+    penalty = knots.penalty[knots.number[0] - 1] if knots.number[0] else math.inf
+    while penalty > floor or not knots.number[0]:
+        find_direction(t, scratch.direction)
+        leave_at, place = _next_to_leave(t, scratch.direction, penalty)
+        enter_at, position = _next_to_enter(t, scratch.entry, penalty)
+        penalty = max(leave_at, enter_at)
+        if penalty < math.inf:
+            _advance(t, knots, scratch, penalty, state.data.y_variance[fit])
         if enter_at > leave_at:
-            _enter(data, gram, path, scratch, fit, column)
+            _enter(state, t, knots, fit, position)
         elif leave_at > 0:
-            _leave(data, path, fit, place)
+            _leave(state, t, knots, fit, place)
 
 
 @inline
-def combine(columns: Floats, slot: Integers, active: Active, scratch: Scratch) -> None:
-    """slope = (active Gram columns) · direction."""
-    size = active.size[0]
-    for k in range(size):
-        scratch.slots[k] = slot[active.column[k]]
-    for j in range(0, columns.shape[1], STRIP):
-        s0 = s1 = s2 = s3 = splat(0.0)
-        for k in range(size):
-            row, rate = scratch.slots[k], broadcast(scratch.direction, k)
-            s0 = fma(rate, load(columns, (row, j)), s0)
-            s1 = fma(rate, load(columns, (row, j + LANES)), s1)
-            s2 = fma(rate, load(columns, (row, j + 2 * LANES)), s2)
-            s3 = fma(rate, load(columns, (row, j + 3 * LANES)), s3)
-        store(scratch.slope, j, s0)
-        store(scratch.slope, j + LANES, s1)
-        store(scratch.slope, j + 2 * LANES, s2)
-        store(scratch.slope, j + 3 * LANES, s3)
-
-
-@inline
-def _next_to_leave(active: Active, direction: Floats, penalty: float) -> tuple[float, int]:
+def _next_to_leave(t: Tableau, direction: Floats, penalty: float) -> tuple[float, int]:
     """The penalty at which a coefficient first reaches zero, and its place in the active set."""
     fall, place = penalty, _NONE
-    for k in range(active.size[0]):
-        size, shrinkage = max(active.sign[k] * active.coef[k], 0.0), -active.sign[k] * direction[k]
-        if size < fall * shrinkage:
-            fall, place = size / shrinkage, k
-    return penalty - fall, place
+    for k in range(t.size[0]):
+        size, rate = max(t.sign[k] * t.coef[k], 0.0), -t.sign[k] * direction[direction.size - 1 - k]
+        if size < fall * rate:
+            fall, place = size / rate, k
+    return (penalty - fall if place >= 0 else 0.0), place
 
 
 @inline
-def _next_to_enter(path: Path, scratch: Scratch, penalty: float) -> tuple[float, int]:
-    """The penalty at which a column first reaches its bound; in a tie, the leftmost column.
+def _next_to_enter(t: Tableau, entry: Floats, penalty: float) -> tuple[float, int]:
+    """The penalty at which a column first reaches its bound, and that column's position.
 
-    A correlation is `limit` + λ·slope, where `limit` is the covariance with the active set's
-    least-squares residual. So a column can only reach the bound on the side of its limit, and
-    one with no limit never does: that rules out duplicates, collinear columns and saturation.
+    `limit` is the covariance with the active set's least-squares residual. A column can only
+    reach the bound on the side of its limit, and one with no limit never does: that rules out
+    duplicates, collinear columns and saturation.
     """
-    highest = splat(0.0)
-    for j in range(0, path.weight.size, LANES):
-        slope = load(scratch.slope, j)
-        limit = fma(splat(-penalty), slope, load(path.correlation, j))
-        closing = fma(copysign(splat(1.0), limit), splat(0.0) - slope, load(path.weight, j))
-        entry = absolute(limit) / maximum(closing, splat(0.0))
-        entry = where_above(absolute(limit), load(path.noise, j), entry)
-        store(scratch.entry, j, entry)
-        highest = maximum(highest, entry)
-    enter_at, column = min(largest(highest), penalty), 0
-    while not any_at_least(load(scratch.entry, column), splat(enter_at)):
-        column += LANES
-    while scratch.entry[column] < enter_at:
-        column += 1
-    return enter_at, column
+    highest, stop = splat(0.0), entry.size - t.size[0]
+    for i in range(0, stop, LANES):
+        limit, slope = load(t.limit, i), load(t.slope, i)
+        closing = fma(copysign(splat(1.0), limit), splat(0.0) - slope, load(t.weight, i))
+        at = absolute(limit) / maximum(closing, splat(0.0))
+        at = where_above(absolute(limit), load(t.noise, i), at)
+        store(entry, i, at)
+        highest = maximum(highest, at)
+    enter_at = min(largest(highest), penalty)
+    return enter_at, _leftmost(t, entry, stop, enter_at)
 
 
 @inline
-def _advance(path: Path, scratch: Scratch, penalty: float, knot: float) -> float:
-    active, knots, fall, curvature = path.active, path.knots, penalty - knot, 0.0
-    for k in range(active.size[0]):
-        active.coef[k] += fall * scratch.direction[k]
-        curvature += active.target[k] * active.target[k]
-    _lower_correlation(path.correlation, scratch.slope, fall)
-    _add_knot(path, knot, knots.mse[knots.number[0] - 1] - fall * (penalty + knot) * curvature)
-    return knot
+def _leftmost(t: Tableau, entry: Floats, stop: int, penalty: float) -> int:
+    """Of the columns that tie for entry, the one that comes first in the sample."""
+    position = _NONE
+    for start in range(0, stop, LANES):
+        if any_at_least(load(entry, start), splat(penalty)):
+            for i in range(start, start + LANES):
+                if entry[i] >= penalty and (position < 0 or t.column[i] < t.column[position]):
+                    position = i
+    return position
 
 
 @inline
-def _lower_correlation(correlation: Floats, slope: Floats, fall: float) -> None:
-    for j in range(0, correlation.size, LANES):
-        store(correlation, j, fma(splat(-fall), load(slope, j), load(correlation, j)))
-
-
-@inline
-def _add_knot(path: Path, penalty: float, mse: float) -> None:
-    knots, k = path.knots, path.knots.number[0]
-    if k == knots.penalty.size:
+def _advance(t: Tableau, knots: Knots, scratch: Scratch, penalty: float, mse: float) -> None:
+    knot, direction = knots.number[0], scratch.direction
+    if knot == knots.penalty.size:
         raise ArithmeticError("the LASSO path has too many knots: the columns are degenerate")
-    knots.penalty[k], knots.mse[k], knots.column[k], knots.sign[k] = penalty, mse, _NONE, 0.0
+    fall = knots.penalty[knot - 1] - penalty if knot else 0.0
+    for k in range(t.size[0]):
+        t.coef[k] += fall * direction[direction.size - 1 - k]
+        shrunk = penalty * t.shrinkage[k]
+        mse -= (t.fitted[k] - shrunk) * (t.fitted[k] + shrunk)
     for i in range(0, knots.residual.shape[1], LANES):
-        store(knots.residual, (k, i), load(path.correlation, path.weight.size + i))
-    knots.number[0] = k + 1
+        store(knots.residual, (knot, i), fma(splat(penalty), load(t.slope, i), load(t.limit, i)))
+    knots.penalty[knot], knots.mse[knot], knots.column[knot] = penalty, mse, _NONE
+    knots.number[0] = knot + 1
 
 
-@inline
-def _enter(data: Data, gram: Gram, path: Path, scratch: Scratch, fit: int, column: int) -> None:
-    knots, last = path.knots, path.knots.number[0] - 1
-    limit = path.correlation[column] - knots.penalty[last] * scratch.slope[column]
-    sign = math.copysign(1.0, limit)
-    if admit(data, gram, path.active, scratch, fit, column, sign, path.weight[column]):
-        knots.column[last], knots.sign[last] = column, sign
-    path.noise[column] = math.inf
-
-
-@inline
-def admit(
-    data: Data, gram: Gram, active: Active, scratch: Scratch,
-    fit: int, column: int, sign: float, weight: float,
-) -> bool:  # fmt: skip
-    """`cholesky.append`, after computing the Gram column if need be."""
+@expand
+def _enter(state: State, t: Tableau, knots: Knots, fit: int, position: int) -> None:
+    gram, scratch, column = state.gram, state.scratch, t.column[position]
+    end, last = scratch.entry.size, knots.number[0] - 1
     if gram.slot[column] < 0:
-        fetch(data, gram, active, column, scratch.entry)
+        fetch(state.data, gram, column, t.column, scratch.entry[: end - t.size[0]])
+    sign = math.copysign(1.0, t.limit[position]) if t.weight[position] else 0.0
     covariances = gram.columns[fit, gram.slot[column]]
-    return cholesky.append(
-        active, column, sign, weight, covariances, scratch.direction, scratch.work
-    )
+    if not pivot_in(t, end, position, sign, covariances, scratch.projection):
+        t.noise[position] = math.inf
+    elif sign and last >= 0:
+        knots.column[last], knots.sign[last] = column, sign
+
+
+@expand
+def _leave(state: State, t: Tableau, knots: Knots, fit: int, place: int) -> None:
+    end, last = state.scratch.entry.size, knots.number[0] - 1
+    column = t.column[end - 1 - place]
+    pivot_out(t, end, place)
+    knots.column[last], knots.sign[last] = column, 0.0
+    if not _is_cycling(knots, last):
+        _open_columns(state.data, t, fit, knots.residual.shape[1], end - t.size[0])
 
 
 @inline
-def _leave(data: Data, path: Path, fit: int, place: int) -> None:
-    knots, last, column = path.knots, path.knots.number[0] - 1, path.active.column[place]
-    cholesky.remove(path.active, place)
-    knots.column[last] = column
-    if knots.column[last - 1] == column and knots.penalty[last - 1] == knots.penalty[last]:
-        return  # Only rounding makes a column leave as it enters. Let back in, it would cycle.
-    _open_columns(data, path, fit)
+def _is_cycling(knots: Knots, last: int) -> bool:
+    """Whether the last knot's column has moved in and out at this very penalty before.
+
+    Only rounding does that. With nothing let back in, the path has to go on.
+    """
+    moves, knot = 0, last
+    while knot >= 0 and knots.penalty[knot] == knots.penalty[last]:
+        moves += knots.column[knot] == knots.column[last]
+        knot -= 1
+    return moves > 2
 
 
 @inline
-def _open_columns(data: Data, path: Path, fit: int) -> None:
+def _open_columns(data: Data, t: Tableau, fit: int, start: int, stop: int) -> None:
     """Let every inactive column enter, also those that were in the span of the active ones."""
     scale = _NOISE * math.sqrt(data.y_variance[fit])
-    deviation = data.deviation[fit]
-    for j in range(path.noise.size):
-        noise = scale * deviation[j]
-        path.noise[j] = noise if noise > 0 else math.inf
-    for k in range(path.active.size[0]):
-        path.noise[path.active.column[k]] = math.inf
+    for i in range(start, stop):
+        noise = scale * data.deviation[fit, t.column[i]]
+        t.noise[i] = noise if noise > 0 else math.inf
 
 
 @kernel
-def start(
-    data: Data, gram: Gram, paths: Path, scratch: Scratch, factors: Floats, standardise: bool
-) -> None:
-    """Put each path at its first knot, where only the unpenalised columns are active.
+def extend(state: State, first: int, stop: int, floor: float) -> None:
+    for fit in range(first, stop):
+        follow(state, fit, floor)
+
+
+@kernel
+def reset(state: State, factors: Floats, standardise: bool, weight: Floats) -> None:
+    """Put each path at λ = ∞, and fill `weight` with half the diagonal of H on all rows.
 
     H is `factors`, times each fit's own standard deviations if `standardise`.
     """
-    for fit in range(data.rows.size):
-        path = path_of(paths, fit)
-        path.active.size[0] = path.knots.number[0] = 0
+    data, held_out = state.data, state.knots.residual.shape[2]
+    for fit in range(data.rows.size - 1, -1, -1):
+        t = tableau_of(state.tableaux, fit)
+        t.size[0] = state.knots.number[fit, 0] = 0
         for j in range(factors.size):
-            path.weight[j] = 0.5 * factors[j] * (data.deviation[fit, j] if standardise else 1.0)
-        _start_from_mean(data, path, fit)
-        mse = data.y_variance[fit] - _fit_unpenalised(data, gram, path, scratch, fit, factors)
-        _open_columns(data, path, fit)
-        _add_knot(path, _largest_penalty(path), mse)
+            weight[j] = 0.5 * factors[j] * (data.deviation[fit, j] if standardise else 1.0)
+        _start_from_mean(data, t, fit, held_out, weight)
+        _open_columns(data, t, fit, held_out, held_out + weight.size)
 
 
 @inline
-def _start_from_mean(data: Data, path: Path, fit: int) -> None:
-    p = path.weight.size
-    for j in range(0, p, LANES):
-        store(path.correlation, j, load(data.covariance, (fit, j)))
-    path.correlation[p:] = 0.0
-    for i, y in enumerate(data.y_shifted[data.held_out[fit, 0] : data.held_out[fit, 1]]):
-        path.correlation[p + i] = y - data.y_mean[fit]
-
-
-@step
-def _fit_unpenalised(
-    data: Data, gram: Gram, path: Path, scratch: Scratch, fit: int, factors: Floats
-) -> float:
-    """Least squares on the columns with no penalty. Returns the variance explained."""
-    active, explained = path.active, 0.0
-    for j in range(factors.size):
-        if factors[j] == 0 and data.deviation[fit, j] > 0:
-            admit(data, gram, active, scratch, fit, j, 0.0, 0.0)
-    for k in range(active.size[0]):
-        scratch.direction[k] = path.correlation[active.column[k]]
-    cholesky.solve_lower(active, scratch.direction, scratch.work)
-    cholesky.solve_upper(active, scratch.work, scratch.direction)
-    for k in range(active.size[0]):
-        active.coef[k] = scratch.direction[k]
-        explained += scratch.work[k] ** 2
-    combine(gram.columns[fit], gram.slot, active, scratch)
-    _lower_correlation(path.correlation, scratch.slope, 1.0)
-    return explained
-
-
-@inline
-def _largest_penalty(path: Path) -> float:
-    highest = splat(0.0)
-    for j in range(0, path.weight.size, LANES):
-        size, weight = absolute(load(path.correlation, j)), load(path.weight, j)
-        entry = where_above(weight, splat(0.0), size / weight)
-        highest = maximum(highest, where_above(size, load(path.noise, j), entry))
-    return largest(highest)
+def _start_from_mean(data: Data, t: Tableau, fit: int, held_out: int, weight: Floats) -> None:
+    start, stop = data.held_out[fit, 0], data.held_out[fit, 1]
+    for i in range(held_out):
+        t.column[i], t.slope[i], t.noise[i] = weight.size + i, 0.0, math.inf
+        t.limit[i] = data.y[start + i] - data.y_mean[fit] if start + i < stop else 0.0
+    for j in range(0, weight.size, LANES):
+        store(t.limit, held_out + j, load(data.covariance, (fit, j)))
+        store(t.weight, held_out + j, load(weight, j))
+        store(t.slope, held_out + j, splat(0.0))
+    columns = t.column[held_out:]
+    for j in range(weight.size):
+        columns[j] = j

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import llvmlite.binding as llvm
 import numba
 import platformdirs
-from numba.core import event
+from numba.core import event, types
 
 from lassodist.seam import Notify
 
@@ -18,7 +18,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Python allocates every array, so the kernel runs without Numba's reference counting, whose
 # atomic operations would cost as much as a short step of the path.
-_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_njit: Any = numba.njit  # its type hints omit options that it takes
 
 
 def _cache_folder() -> Path:
@@ -38,19 +39,33 @@ def _cache_folder() -> Path:
 CACHE_FOLDER = _cache_folder()
 
 
+def _internal(function: Function, **options: Any) -> Function:
+    """Numba would compile it once more for each constant that it is called with."""
+    compiled = _njit(no_cpython_wrapper=True, **options, **_OPTIONS)(function)
+    resolve = compiled.get_call_template
+    compiled.get_call_template = lambda args, kws: resolve(tuple(map(types.unliteral, args)), kws)
+    return compiled
+
+
 def step(function: Function) -> Function:
     """Compile a function that only other compiled functions call."""
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    return _internal(function)
 
 
 def inline(function: Function) -> Function:
     """As `step`, for a function so short that passing its arguments would dominate."""
-    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    return _internal(function, forceinline=True)
+
+
+def expand(function: Function) -> Function:
+    """Paste a function into its one caller. Each function that is compiled on its own takes a
+    copy of all that it calls, and so this shortens the wait for the first fit."""
+    return _njit(inline="always", **_OPTIONS)(function)
 
 
 def kernel(function: Function) -> Function:
     """Compile and cache a function that Python calls. It releases the GIL, for Dask's sake."""
-    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    compiled = _njit(nogil=True, **_OPTIONS)(function)
     settings: Any = numba.config
     usual, settings.CACHE_DIR = settings.CACHE_DIR, str(CACHE_FOLDER)
     try:

@@ -1,5 +1,6 @@
 """The kernel as Python sees it: a `Problem` holds a sample, and `Paths` one way to penalise it."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -7,14 +8,14 @@ import numpy as np
 from lassodist.errors import InputError, RunError
 from lassodist.seam import Floats
 from lassodist.solver import certify, exact, grid, homotopy, moments
-from lassodist.solver.arrays import Integers, Shape
+from lassodist.solver.arrays import Integers, State
 from lassodist.solver.folds import Folds, blocked
-from lassodist.solver.pool import Pool
+from lassodist.solver.memory import Pool, shape_of
 
 KKT_LIMIT = 1e-6  # no fit with a larger residual is returned; rounding usually leaves 1e-15
 
 _problems = Pool(lambda shape: (shape.data(), shape.gram(), shape.scratch(), shape.active()), 3)
-_paths = Pool(Shape.paths, 4)
+_paths = Pool(lambda shape: (shape.tableaux(), shape.knots()), 4)
 
 
 class Solution(NamedTuple):
@@ -23,13 +24,19 @@ class Solution(NamedTuple):
     kkt: float
 
 
+class Validation(NamedTuple):
+    grid: Floats  # that of all rows, or its leading points
+    errors: Floats  # fold × point: the sums of squared held-out errors
+    whole: bool  # whether the grid ends here
+
+
 class Problem:
     """A sample and its folds. The Gram columns are shared by all the paths made from it."""
 
     def __init__(self, X: Floats, y: Floats, folds: Folds) -> None:
-        self.shape = Shape(X.shape[0], X.shape[1], folds)
+        self.shape = shape_of(*X.shape, folds)
         self._memory = _problems.take(self.shape)
-        self.data, self.gram, self.scratch, self.active = self._memory
+        self.data, self.gram, self.scratch, self._active = self._memory
         self.gram.slot.fill(-1)
         self.gram.used[0] = 0
         if not moments.prepare(_plain(X), _plain(y), self.data):
@@ -38,6 +45,16 @@ class Problem:
     def __del__(self) -> None:
         if _problems is not None and hasattr(self, "_memory"):
             _problems.give(self.shape, self._memory)
+
+    def solve(self, weight: Floats, penalty: float, signs: Floats) -> Solution:
+        """The certified solution on all rows, from a guess at its `signs`, which it overwrites."""
+        intercept, kkt = certify.solve(self.data, self._active, weight, float(penalty), signs)
+        if not kkt <= KKT_LIMIT:
+            raise RunError(
+                f"no optimal fit was found at penalty {penalty:.6g} (KKT residual {kkt:.1e}): "
+                "the columns are too nearly collinear for so small a penalty"
+            )
+        return Solution(intercept, signs, kkt)
 
 
 def _plain(array: Floats) -> Floats:
@@ -55,64 +72,66 @@ class Paths:
 
     def __init__(self, problem: Problem, factors: Floats, standardise: bool) -> None:
         self.problem = problem
-        self._paths = _paths.take(problem.shape)
-        self._state = (problem.data, problem.gram, self._paths, problem.scratch)
-        homotopy.start(*self._state, _plain(factors), standardise)
+        self._memory = _paths.take(problem.shape)
+        self._state = State(problem.data, problem.gram, *self._memory, problem.scratch)
+        self._weight = np.zeros(problem.shape.columns)
+        homotopy.reset(self._state, _plain(factors), standardise, self._weight)
+        self._extend(math.inf)
 
     def __del__(self) -> None:
-        if _paths is not None and hasattr(self, "_paths"):
-            _paths.give(self.problem.shape, self._paths)
+        if _paths is not None and hasattr(self, "_memory"):
+            _paths.give(self.problem.shape, self._memory)
 
     def solve(self, penalty: float) -> Solution:
         """The solution on all rows, with its KKT residual."""
-        shape = self.problem.shape
-        coef, residual = np.empty(shape.p), np.empty(shape.n)
-        intercept, kkt = certify.solve(
-            *self._state, self.problem.active, float(penalty), coef, residual
-        )
-        if not kkt <= KKT_LIMIT:
-            raise RunError(
-                f"no optimal fit was found at penalty {penalty:.6g} (KKT residual {kkt:.1e}): "
-                "the columns are too nearly collinear for so small a penalty"
-            )
-        return Solution(intercept, coef, kkt)
+        signs = np.zeros(self.problem.shape.p)
+        while not certify.propose(self._state.knots, float(penalty), signs):
+            self._extend(penalty, fits=1)
+        return self.problem.solve(self._weight, penalty, signs)
 
-    def validate(self, size: int, ratio: float | None) -> tuple[Floats, Floats]:
-        """The grid of all rows, and each fold's sum of squared held-out errors on it."""
-        return self._lay_grids(self.problem.shape.fits, size, ratio)
+    def validate(self, size: int, ratio: float | None, prune: bool = False) -> Validation:
+        """If `prune`, trailing points that cannot have the least pooled error may be left out."""
+        return self._lay_grids(self.problem.shape.fits, size, ratio, prune)
 
     def grid(self, size: int, ratio: float | None) -> Floats:
-        return self._lay_grids(1, size, ratio)[0]
+        return self._lay_grids(1, size, ratio, prune=False).grid
 
-    def _lay_grids(self, fits: int, size: int, ratio: float | None) -> tuple[Floats, Floats]:
+    def _lay_grids(self, fits: int, size: int, ratio: float | None, prune: bool) -> Validation:
         shape = self.problem.shape
-        if ratio is None:
-            ratios = np.where(self.problem.data.rows[:fits] < shape.p, 1e-2, 1e-4)
-        else:
-            ratios = np.full(fits, ratio)
-        grids, errors = np.empty((fits, size)), np.empty((fits - 1, size))
-        residuals = np.empty((size, shape.held_out))
-        length = grid.validate(*self._state, ratios, grids, residuals, errors)
-        return grids[0, :length], errors[:, :length]
+        grids = grid.Grids(
+            np.zeros((fits, size)), np.zeros((fits, size)), np.zeros((fits, 2, shape.held_out)),
+            np.zeros(fits), np.zeros((fits, 4), np.int64),
+        )  # fmt: skip
+        known, length = grid.validate(self._state, grids, shape.p, ratio or 0.0, prune)
+        return Validation(grids.penalty[0, :known], grids.error[1:, :known], known == length)
 
     def minimise(self) -> tuple[float, float]:
         """The penalty of least held-out error, and the lowest penalty that was searched."""
         fits = self.problem.shape.fits
-        return exact.minimise(*self._state, np.empty(fits, np.int64), np.empty((fits, 4)))
+        room = np.empty(fits, np.int64), np.empty((fits, 4))
+        while True:
+            best, lowest = exact.minimise(self._state.knots, *room)
+            if lowest <= best / exact.PATIENCE:
+                return best, lowest
+            homotopy.extend(self._state, 1, fits, best / exact.PATIENCE)
+
+    def _extend(self, floor: float, fits: int | None = None) -> None:
+        homotopy.extend(self._state, 0, fits or self.problem.shape.fits, float(floor))
 
     @property
     def weights(self) -> Floats:
         """The diagonal of H on all rows."""
-        return 2 * self._paths.weight[0, : self.problem.shape.p]
+        return 2 * self._weight[: self.problem.shape.p]
 
     @property
     def largest_penalty(self) -> float:
         """The least penalty at which no fit selects anything."""
-        return float(self._paths.knots.penalty[:, 0].max())
+        return float(self._state.knots.penalty[:, 0].max())
 
     def held_out_error(self, penalties: Floats) -> Floats:
-        """The pooled sum of squared errors, at penalties that the folds have been followed to."""
-        knots, errors = self._paths.knots, np.zeros(len(penalties))
+        """The pooled sum of squared held-out errors."""
+        self._extend(penalties.min())
+        knots, errors = self._state.knots, np.zeros(len(penalties))
         for fit in range(1, self.problem.shape.fits):
             rising = slice(knots.number[fit, 0] - 1, None, -1)
             for residual in knots.residual[fit, rising].T:
@@ -120,9 +139,9 @@ class Paths:
         return errors
 
     def training_fit(self, penalties: Floats) -> tuple[Floats, Integers]:
-        """The mean squared error on all rows and the number of penalised columns selected, at
-        penalties that the path has been followed to."""
-        knots = self._paths.knots
+        """The mean squared error on all rows and the number of penalised columns selected."""
+        self._extend(penalties.min(), fits=1)
+        knots = self._state.knots
         used = slice(knots.number[0, 0])
         bends, signs = knots.penalty[0, used], knots.sign[0, used]
         changes = np.where(knots.column[0, used] < 0, 0, np.where(signs == 0, -1, 1))

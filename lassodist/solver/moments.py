@@ -8,29 +8,29 @@ import math
 from typing import Any
 
 from lassodist.seam import Floats
-from lassodist.solver.arrays import Data
-from lassodist.solver.jit import inline, kernel, step
+from lassodist.solver.arrays import STRIP, Data
+from lassodist.solver.jit import inline, kernel
 from lassodist.solver.simd import LANES, broadcast, fma, load, splat, store, where_above
 
 # A variance this small beside the mean square is what rounding leaves of a constant.
 _CONSTANT = 1e-13
-_SUM, _SQUARE, _PRODUCT = range(3)
+_SUM, _SQUARE, _PRODUCT = range(0, 3 * LANES, LANES)
 
 
 @kernel
 def prepare(X: Floats, y: Floats, data: Data) -> bool:
     """Fill `data`. False if a value is not finite, or too large to square."""
     _prepare_response(y, data)
-    for j in range(data.shift.size):
-        data.shift[j] = _typical(X[:, j]) if j < X.shape[1] else 0.0
+    for j in range(X.shape[1]):
+        data.shift[j] = _typical(X[:, j])
     _pack(X, data.shift, data.panels)
     check = data.y_variance[0]
     for panel in range(data.panels.shape[0]):
-        _sum_segments(data.panels[panel], data.y_shifted, data.cuts, data.sums)
-        accumulate(data.sums, 3)
+        _sum_segments(data.panels[panel], data.y, data.cuts, data.sums[0])
+        accumulate(data.sums[0], data.totals)
         _record_moments(data, panel * LANES)
         for lane in range(LANES):
-            check += data.sums[2, 0, _SQUARE, lane]
+            check += data.totals[1, 0, _SQUARE + lane]
     _take_roots(data.deviation)
     return math.isfinite(check)
 
@@ -43,16 +43,16 @@ def _typical(x: Floats) -> float:
     return max(min(a, b), min(max(a, b), c))
 
 
-@step
+@inline
 def _prepare_response(y: Floats, data: Data) -> None:
-    shift = _typical(y)
+    data.shift[-1] = shift = _typical(y)
     for i in range(y.size):
-        data.y[i], data.y_shifted[i] = y[i], y[i] - shift
+        data.y[i] = y[i] - shift
     for fit in range(data.rows.size):
         first = second = 0.0
         for part in (
-            data.y_shifted[: data.cuts[data.head[fit]]],
-            data.y_shifted[data.cuts[data.tail[fit]] :],
+            data.y[: data.cuts[data.head[fit]]],
+            data.y[data.cuts[data.tail[fit]] :],
         ):
             for value in part:
                 first += value
@@ -63,7 +63,7 @@ def _prepare_response(y: Floats, data: Data) -> None:
         data.y_variance[fit] = 0.0 if variance < _CONSTANT * square else variance
 
 
-@step
+@inline
 def _pack(X: Floats, shift: Floats, panels: Floats) -> None:
     n, p = X.shape
     whole = p // LANES
@@ -84,36 +84,36 @@ def _sum_segments(panel: Floats, y: Floats, cuts: Any, sums: Floats) -> None:
         for i in range(cuts[segment], cuts[segment + 1]):
             x = load(panel, (i, 0))
             first, second, product = first + x, fma(x, x, second), fma(x, broadcast(y, i), product)
-        store(sums, (0, segment, _SUM, 0), first)
-        store(sums, (0, segment, _SQUARE, 0), second)
-        store(sums, (0, segment, _PRODUCT, 0), product)
+        store(sums, (segment, _SUM), first)
+        store(sums, (segment, _SQUARE), second)
+        store(sums, (segment, _PRODUCT), product)
 
 
 @inline
-def accumulate(sums: Floats, count: int) -> None:
-    """From the first `count` sums of each segment, the totals before and after each cut."""
-    last = sums.shape[1] - 1
-    for k in range(count):
+def accumulate(sums: Floats, totals: Floats) -> None:
+    """From each segment's sums, the totals before and after each cut."""
+    last = sums.shape[0]
+    for j in range(0, STRIP, LANES):
         before = after = splat(0.0)
         for segment in range(last):
-            before = before + load(sums, (0, segment, k, 0))
-            after = after + load(sums, (0, last - 1 - segment, k, 0))
-            store(sums, (1, segment + 1, k, 0), before)
-            store(sums, (2, last - 1 - segment, k, 0), after)
+            before = before + load(sums, (segment, j))
+            after = after + load(sums, (last - 1 - segment, j))
+            store(totals, (0, segment + 1, j), before)
+            store(totals, (1, last - 1 - segment, j), after)
 
 
 @inline
-def training_sum(sums: Floats, head: int, tail: int, k: int) -> Any:
-    return load(sums, (1, head, k, 0)) + load(sums, (2, tail, k, 0))
+def training_sum(totals: Floats, head: int, tail: int, j: int) -> Any:
+    return load(totals, (0, head, j)) + load(totals, (1, tail, j))
 
 
 @inline
 def _record_moments(data: Data, j: int) -> None:
     for fit in range(data.rows.size):
         head, tail, share = data.head[fit], data.tail[fit], splat(1.0 / data.rows[fit])
-        mean = training_sum(data.sums, head, tail, _SUM) * share
-        square = training_sum(data.sums, head, tail, _SQUARE) * share
-        product = training_sum(data.sums, head, tail, _PRODUCT) * share
+        mean = training_sum(data.totals, head, tail, _SUM) * share
+        square = training_sum(data.totals, head, tail, _SQUARE) * share
+        product = training_sum(data.totals, head, tail, _PRODUCT) * share
         variance, noise = square - mean * mean, splat(_CONSTANT) * square
         covariance = product - mean * broadcast(data.y_mean, fit)
         store(data.mean, (fit, j), mean)
@@ -121,7 +121,7 @@ def _record_moments(data: Data, j: int) -> None:
         store(data.covariance, (fit, j), where_above(variance, noise, covariance))
 
 
-@step
+@inline
 def _take_roots(variances: Floats) -> None:
     for fit in range(variances.shape[0]):
         for j in range(variances.shape[1]):

@@ -9,9 +9,12 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+# Callers omit an intrinsic's first argument, which type checkers cannot know.
+intrinsic: Callable[[Any], Any] = extending.intrinsic
 
 LANES = 8
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
@@ -30,10 +33,6 @@ class _VectorModel(models.PrimitiveModel):
 
 
 _vector = VectorType()
-
-
-def padded(count: int, multiple: int = LANES) -> int:
-    return -(-count // multiple) * multiple
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -86,6 +85,26 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
         builder.store(arguments[2], builder.bitcast(address, _VECTOR.as_pointer()), align=8)
 
     return types.void(array, index, vector), generate
+
+
+@intrinsic
+def gather(_: Any, array: Any, indices: Any, start: Any) -> Any:
+    """`array[indices[start:start + 8]]`, by plain loads: gather instructions are often slower."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        values, places = (
+            context.make_array(kind)(context, builder, value).data
+            for kind, value in zip(signature.args[:2], arguments, strict=False)
+        )
+        places, vector = builder.gep(places, [arguments[2]]), _VECTOR(None)
+        for lane in map(ir.IntType(32), range(LANES)):
+            place = builder.load(builder.gep(places, [lane]))
+            vector = builder.insert_element(
+                vector, builder.load(builder.gep(values, [place])), lane
+            )
+        return vector
+
+    return _vector(array, indices, start), generate
 
 
 @intrinsic

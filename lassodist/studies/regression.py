@@ -10,8 +10,8 @@ from lassodist.estimators.base import Estimate, Estimator, Sample
 from lassodist.estimators.entry import Entry
 from lassodist.estimators.schemes import Scheme
 from lassodist.seam import Axis, Block, Detail, Floats, Layout, Method, Variable
-from lassodist.solver.arrays import Shape
 from lassodist.solver.folds import Fold
+from lassodist.solver.memory import Shape
 
 METHOD_AXES = (Axis("estimator", str), Axis("scheme", str))
 ESTIMATORS_KEY = AliasChoices("estimators", "methods")

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from typing import Any
-from urllib.parse import urlsplit
 
 import numpy as np
 import pandas as pd
@@ -10,6 +9,7 @@ import pandas as pd
 from lassodist.errors import InputError, suggestion
 from lassodist.inputs.codes import check_domain
 from lassodist.inputs.data import DataSpec, load_panel, match_name
+from lassodist.inputs.download import without_secrets
 from lassodist.inputs.panel import Panel
 from lassodist.inputs.periods import parse_period
 from lassodist.inputs.specfile import Problem, SpecFile
@@ -22,7 +22,8 @@ from lassodist.studies.spec import Resolved, check_size
 
 
 def resolve(spec: ForecastSpec, file: SpecFile, frame: pd.DataFrame | None) -> Resolved:
-    panel = load_panel(spec.data, file.folder, spec.targets, frame)
+    with file.locating():
+        panel = load_panel(spec.data, file.folder, spec.targets, frame)
     if problems := [*_check_names(spec, panel), *_check_dates(spec, panel)]:
         file.refuse(problems)
     pool, dropped = _pool(spec.data, panel)
@@ -65,7 +66,7 @@ def _pool(data: DataSpec, panel: Panel) -> tuple[list[str], list[str]]:
     included = panel.names if data.include is None else data.include
     wanted = {match_name(name, panel.names) for name in included}
     wanted -= {match_name(name, panel.names) for name in data.exclude}
-    gaps = np.isnan(panel.values).any(axis=0) & (data.missing == "drop")
+    gaps = [data.missing == "drop" and np.isnan(values).any() for values in panel.values.T]
     series = [(name, gap) for name, gap in zip(panel.names, gaps, strict=True) if name in wanted]
     return [name for name, gap in series if not gap], [name for name, gap in series if gap]
 
@@ -90,8 +91,7 @@ def _without_secrets(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _without_secrets(item) for key, item in value.items()}
     if isinstance(value, str) and value.lower().startswith(("http://", "https://")):
-        url = urlsplit(value)
-        return f"{url.scheme}://{url.netloc.rpartition('@')[2]}{url.path}"
+        return without_secrets(value)
     return value
 
 

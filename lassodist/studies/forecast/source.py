@@ -24,11 +24,12 @@ class Source:
 
     def row(self, when: date | str | None) -> int:
         """The place of a date in the sample, or past its end."""
-        return pd.Period(when, self.panel.periods.freq).ordinal - self.panel.periods[0].ordinal
+        first = self.panel.periods[0]
+        return pd.Period(str(when), first.freqstr).ordinal - first.ordinal
 
     def dates(self, rows: range) -> list[date]:
         periods = pd.period_range(self.panel.periods[0] + rows.start, periods=len(rows))
-        return [date(p.year, p.month, 1) for p in periods.asfreq("M", how="start")]
+        return [date(p.year, p.month, 1) for p in periods.asfreq("M", how="S")]
 
     def test_rows(self, horizon: int) -> range:
         """The test period, as far as this horizon reaches from the data's end."""

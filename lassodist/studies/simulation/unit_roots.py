@@ -47,7 +47,7 @@ class MixedRoots(SizedDesign):
     """One value for each of the s active γ, or a list of the leading γ. By default 0.3, 0.6, …"""
 
     def leading_gamma(self, n: int) -> Floats:
-        return spread(self.gamma, 0.3 * np.arange(1, self.s(n) + 1))
+        return spread(self.gamma, 0.3 * np.arange(1, self.s(n) + 1, dtype=np.float64))
 
     def draw(self, rng: np.random.Generator, n: int, p_x: int, predictors: str) -> Draw:
         return _draw(self, rng, n, p_x, self.leading_gamma(n))
