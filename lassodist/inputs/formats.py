@@ -130,4 +130,4 @@ def _read_stata(content: bytes, source: str) -> Grid:
         columns = len(reader.variable_labels())
         # One row more than the limits allow is enough to be refused.
         rows = min(limits.TABLE_ROWS, limits.TABLE_CELLS // max(columns, 1)) + 1
-        return from_frame(reader.get_chunk(rows), source, "Stata")
+        return from_frame(reader.read(rows), source, "Stata")  # type: ignore[attr-defined]
