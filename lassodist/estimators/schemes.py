@@ -143,7 +143,7 @@ class CVExact(_OnFolds):
 
     def curve(self, paths: Paths) -> Curve:
         (best, lowest), top = paths.minimise(), paths.largest_penalty
-        span = np.geomspace(top, max(lowest, best / 10, top * 1e-12), 200) if top else [0.0]
+        span = np.geomspace(top, max(lowest, top * 1e-12), 200) if top else [0.0]
         penalties = np.unique([*span, best])[::-1]
         errors = paths.held_out_error(penalties) / _block_sizes(paths).sum()
         return Curve(penalties, errors, "validation MSE")

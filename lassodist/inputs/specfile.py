@@ -30,12 +30,17 @@ class KeyedError(InputError):
         self.problems = problems
 
 
+class SpecError(InputError):
+    """A list of all that is known to be wrong with a spec."""
+
+
 @dataclass(frozen=True)
 class SpecFile:
     data: dict[str, Any]
     folder: Path  # what the spec's paths are relative to
     _document: Document
     _overridden: list[Key] = field(default_factory=list)
+    _deferred: list[Problem] = field(default_factory=list)
 
     def check(self, model: type[M]) -> M:
         try:
@@ -46,11 +51,41 @@ class SpecFile:
             self.refuse([])
         return checked
 
-    def refuse(self, problems: Sequence[Problem]) -> NoReturn:
-        """Raise one InputError for these problems and any repeated keys, in the file's order."""
-        unique = dict.fromkeys([*self._document.repeats, *problems])
+    @contextmanager
+    def checking(self, model: type[M], stand_ins: Mapping[str, Any]) -> Iterator[M]:
+        """As `check`, but the block goes on to find more mistakes before any is reported.
+
+        For that an unknown key is left out, and a faulty one takes its value in `stand_ins`.
+        """
+        checked = self._check_leniently(model, stand_ins)
+        try:
+            yield checked
+        except InputError as error:
+            if isinstance(error, SpecError) or not (self._deferred or self._document.repeats):
+                raise
+            self.refuse([], str(error))
+        if self._deferred or self._document.repeats:
+            self.refuse([])
+
+    def _check_leniently(self, model: type[M], stand_ins: Mapping[str, Any]) -> M:
+        try:
+            return model.model_validate(self.data)
+        except ValidationError as error:
+            self._deferred.extend(explain(error, model, self.data))
+            faulty = {str(detail["loc"][0]) for detail in error.errors() if detail["loc"]}
+        if not faulty & model.model_fields.keys() <= stand_ins.keys():
+            self.refuse([])
+        sound = {key: value for key, value in self.data.items() if key not in faulty}
+        try:
+            return model.model_validate(sound | {k: stand_ins[k] for k in faulty & {*stand_ins}})
+        except ValidationError:
+            self.refuse([])
+
+    def refuse(self, problems: Sequence[Problem], more: str = "") -> NoReturn:
+        """Raise one InputError for these problems and those already known, in the file's order."""
+        unique = dict.fromkeys([*self._document.repeats, *self._deferred, *problems])
         ordered = sorted(unique, key=lambda problem: self._line(problem.key) or 0)
-        raise refusal([self._describe(problem) for problem in ordered]) from None
+        raise SpecError(str(refusal([self._describe(each) for each in ordered], more))) from None
 
     @contextmanager
     def locating(self) -> Iterator[None]:

@@ -8,46 +8,76 @@ import math
 
 from lassodist.seam import Floats
 from lassodist.solver.arrays import Integers, Knots
+from lassodist.solver.grid import ROUND
 from lassodist.solver.jit import inline, kernel
 from lassodist.solver.simd import LANES, fma, load, splat, total
 
 PATIENCE = 10.0  # the search ends this factor below the best penalty
+_MARGIN = 1 + 1e-9  # so that rounding never rules a penalty out
 
 
 @kernel
-def minimise(knots: Knots, below: Integers, pieces: Floats) -> tuple[float, float]:
-    """The penalty of least pooled error (in a tie, the largest), and the lowest one searched.
+def minimise(knots: Knots, below: Integers, pieces: Floats) -> tuple[float, float, float]:
+    """Search as far as the folds have been followed. `below` and `pieces` are room for each
+    fold's current knot, and its quadratic above that.
 
-    The search stops early where a fold has not been followed further. `below` and `pieces` are
-    room for each fold's current knot, and its quadratic above that.
+    Returns the penalty of least pooled error (in a tie, the largest); the lowest that every
+    fold has reached; and the lowest that could still be better, or infinity if none could.
     """
-    high = 0.0
+    high = reached = 0.0
     for fit in range(below.size):
         high, below[fit] = max(high, knots.penalty[fit, 0]), -1
-    best, least = high, math.inf
+        reached = max(reached, knots.penalty[fit, knots.number[fit, 0] - 1] if fit else 0.0)
+    best, least, hopeful = high, math.inf, math.inf
     while high > best / PATIENCE:
-        low = _next_knot(knots, below, pieces, high)
-        if low < 0:
-            break
+        low = max(_next_knot(knots, below, pieces, high), best / PATIENCE)
         penalty, error = _minimise_piece(pieces[1:], low, high)
-        if error < least:
+        if high > reached and error < least:
             best, least = penalty, error
+        elif high <= reached and error <= least * _MARGIN:
+            hopeful = low
         high = low
-    return best, high
+    return best, reached, hopeful
 
 
 @inline
 def _next_knot(knots: Knots, below: Integers, pieces: Floats, high: float) -> float:
-    """Move every fold to its piece just under `high`. The highest of their ends, or −1."""
+    """Move every fold to its piece just under `high`, and return the highest of their ends.
+
+    A fold that has not been followed so far counts as 0, which makes the sum a lower bound.
+    """
     low = 0.0
     for fit in range(1, below.size):
-        while below[fit] < 0 or knots.penalty[fit, below[fit]] >= high:
-            below[fit] += 1
-            if below[fit] == knots.number[fit, 0]:
-                return -1.0
-            _describe_piece(knots, fit, below[fit], pieces)
-        low = max(low, knots.penalty[fit, below[fit]])
+        knot, number = max(below[fit], 0), knots.number[fit, 0]
+        while knot < number and knots.penalty[fit, knot] >= high:
+            knot += 1
+        if knot == number:
+            pieces[fit, 0] = pieces[fit, 1] = pieces[fit, 2] = pieces[fit, 3] = 0.0
+        else:
+            low = max(low, knots.penalty[fit, knot])
+            if knot != below[fit]:
+                _describe_piece(knots, fit, knot, pieces)
+        below[fit] = knot
     return low
+
+
+@kernel
+def plan(knots: Knots, best: float, reached: float, hopeful: float) -> tuple[int, int, float]:
+    """The range of folds to follow next, and how far.
+
+    While the error falls they go down together. Once it has risen for a while, the fold with
+    the largest error goes first, since it may spare the others the journey.
+    """
+    if reached > math.sqrt(ROUND) * best:
+        return 1, knots.number.shape[0], ROUND * reached
+    chosen, worst = 1, -1.0
+    for fit in range(1, knots.number.shape[0]):
+        last, error = knots.number[fit, 0] - 1, 0.0
+        for residual in knots.residual[fit, last]:
+            error += residual * residual
+        if knots.penalty[fit, last] > hopeful and not error < worst:
+            chosen, worst = fit, error
+    return chosen, chosen + 1, hopeful
 
 
 @inline

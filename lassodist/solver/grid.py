@@ -19,7 +19,7 @@ _LEAST_POINTS = 5
 _LEAST_GAIN = 1e-5
 _MOST_EXPLAINED = 0.999
 
-_ROUND = 0.3  # while the error falls, the folds go down together by this factor of λ
+ROUND = 0.3  # while the error falls, the folds go down together by this factor of λ
 
 
 class Grids(NamedTuple):
@@ -76,10 +76,10 @@ def _start(state: State, grids: Grids, p: int, ratio: float) -> None:
 @inline
 def _end_of_round(grid: Floats, known: int, best: int) -> int:
     """A short way further while the error falls. Once it has risen for a while, the end."""
-    if known and grid[known - 1] < math.sqrt(_ROUND) * grid[best]:
+    if known and grid[known - 1] < math.sqrt(ROUND) * grid[best]:
         return grid.size
     stop = known + 1
-    while stop < grid.size and grid[stop] > _ROUND * grid[known]:
+    while stop < grid.size and grid[stop] > ROUND * grid[known]:
         stop += 1
     return stop
 

@@ -107,13 +107,13 @@ class Paths:
 
     def minimise(self) -> tuple[float, float]:
         """The penalty of least held-out error, and the lowest penalty that was searched."""
-        fits = self.problem.shape.fits
+        fits, knots = self.problem.shape.fits, self._state.knots
         room = np.empty(fits, np.int64), np.empty((fits, 4))
         while True:
-            best, lowest = exact.minimise(self._state.knots, *room)
-            if lowest <= best / exact.PATIENCE:
-                return best, lowest
-            homotopy.extend(self._state, 1, fits, best / exact.PATIENCE)
+            best, reached, hopeful = exact.minimise(knots, *room)
+            if hopeful == math.inf:
+                return best, best / exact.PATIENCE
+            homotopy.extend(self._state, *exact.plan(knots, best, reached, hopeful))
 
     def _extend(self, floor: float, fits: int | None = None) -> None:
         homotopy.extend(self._state, 0, fits or self.problem.shape.fits, float(floor))

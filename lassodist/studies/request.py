@@ -31,11 +31,12 @@ def read_request(
     data: pd.DataFrame | None = None,
 ) -> Request:
     file = load_spec(spec, overrides)
-    checked = file.check(_model(file))
-    if data is not None and checked.kind != "forecast":
-        file.refuse([Problem(("kind",), "only a forecast takes data.")])
-    checked, code = read_sources(checked, file)
-    submission, memory, notices = STUDIES[checked.kind].resolve(checked, file, data)
+    model = _model(file)
+    with file.checking(model, model.stand_ins) as checked:
+        if data is not None and checked.kind != "forecast":
+            file.refuse([Problem(("kind",), "only a forecast takes data.")])
+        checked, code = read_sources(checked, file)
+        submission, memory, notices = STUDIES[checked.kind].resolve(checked, file, data)
     cluster = checked.cluster.relative_to(file.folder) if checked.cluster else None
     return Request(submission, code, cluster, list(notices), memory)
 

@@ -1,7 +1,7 @@
 """What the specs of all kinds of study have in common."""
 
 from collections.abc import Iterator, Sequence
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, ClassVar, NamedTuple
 
 from pydantic import Field
 
@@ -35,6 +35,15 @@ class Resolved(NamedTuple):
 
 
 class StudySpec(Model):
+    # Values that can cause no complaint. They take the place of faulty ones while the rest of
+    # a spec is checked.
+    stand_ins: ClassVar[dict[str, Any]] = {
+        "cluster": None,
+        "seed": 0,
+        "replications": 1,
+        "schemes": {"kind": "fixed", "penalty": 1},
+    }
+
     kind: str
     cluster: ClusterSpec | None = Field(default=None, exclude=True)
     """Where to run. It never affects a result, and is not stored."""

@@ -70,6 +70,15 @@ class Span(Model):
 class ForecastSpec(StudySpec):
     """A rolling-window backtest."""
 
+    stand_ins = StudySpec.stand_ins | {
+        "estimators": "rwwd",
+        "methods": "rwwd",
+        "target_transform": 1,
+        "transforms": "nt",
+        "window_anchor": "origin",
+        "windows": EXPANDING,
+    }
+
     kind: Literal["forecast"]
     data: DataSpec = DataSpec()
     """The table of series, and how to read it."""

@@ -54,6 +54,12 @@ Width = Annotated[Any, PlainValidator(_count_or_multiple, json_schema_input_type
 class SimulationSpec(StudySpec):
     """A Monte Carlo study."""
 
+    stand_ins = StudySpec.stand_ins | {
+        "estimators": "oracle",
+        "methods": "oracle",
+        "selection_threshold": 0,
+    }
+
     kind: Literal["simulation"]
     seed: Seed
     """With a replication's labels, it decides the random numbers."""
