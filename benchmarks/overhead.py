@@ -1,21 +1,24 @@
 """What `lassodist submit` costs beyond the work itself, and what a second worker gains.
 
-python benchmarks/overhead.py [--seconds 60]
+python benchmarks/overhead.py [--seconds 60] [--rounds 3]
 
-Prints rows of a Markdown table: what, target, measured. `submit` is timed as a user would time
-it, from starting the command to its exit, with the kernel cached. The bare loop is timed in this
-process, after its imports, and keeps no result.
+Prints rows of a Markdown table: what, target, and the median and range of the rounds.
+`submit` is timed as a user would time it, from starting the command to its exit, with the kernel
+cached. A bare loop is timed after its imports, and keeps no result.
 """
 
 import argparse
 import json
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from lassodist.studies.registry import build_study
@@ -67,24 +70,41 @@ def heavy_imports() -> list[str]:
     return sorted(HEAVY & {line.rpartition("|")[2].strip() for line in log.splitlines()})
 
 
+def two_bare_loops(replications: int) -> float:
+    """Half of the work each, at once: the most that this machine's second core can give."""
+    with ProcessPoolExecutor(2) as pool:
+        return statistics.harmonic_mean(pool.map(bare_loop, [replications // 2] * 2))
+
+
+def spread(ratios: np.ndarray) -> str:
+    return f"{np.median(ratios):.2f}× ({ratios.min():.2f} to {ratios.max():.2f})"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=60, help="of work, on one core")
-    seconds = parser.parse_args().seconds
+    parser.add_argument("--rounds", type=int, default=3)
+    options = parser.parse_args()
     if not MALLOC.items() <= os.environ.items():  # They are read as a process starts.
         sys.exit(subprocess.call([sys.executable, *sys.argv], env=os.environ | MALLOC))
-    trial = max(2, round(seconds / bare_loop(2) / 10))  # about a twentieth of the work
-    replications = max(1, round(trial * seconds / bare_loop(trial)))
+    trial = max(2, round(options.seconds / bare_loop(2) / 5))  # about a tenth of the work
+    count = max(2, round(trial * options.seconds / bare_loop(trial)))
     start_up = min(submit(1, 1) for _ in range(2))
-    bare, one, two = bare_loop(replications), submit(replications, 1), submit(replications, 2)
+    bare, one, two, two_bare = np.transpose(
+        [
+            (bare_loop(count), submit(count, 1), submit(count, 2), two_bare_loops(count))
+            for _ in range(options.rounds)
+        ]
+    )
     shown = min(timed([*COMMAND, "--help"]) for _ in range(3))
     print(
-        "| `submit` on one worker against a bare loop | at most 1.1× "
-        f"| {one / bare:.2f}× ({one:.1f} s against {bare:.1f} s) |\n"
-        f"| Two workers against one | at least 1.8× | {one / two:.2f}× ({two:.1f} s) |\n"
+        f"| `submit` on one worker against a bare loop of {np.median(bare):.0f} s | at most 1.1× "
+        f"| {spread(one / bare)} |\n"
+        f"| Two workers against one | at least 1.8× | {spread(one / two)} |\n"
+        f"| Two bare loops against one | | {spread(bare / two_bare)} |\n"
+        f"| `submit` of one replication a cell, start to exit | | {start_up:.1f} s |\n"
         "| `--help` | imports nothing heavy "
-        f"| {shown:.2f} s, importing {', '.join(heavy_imports()) or 'no numerical library'} |\n"
-        f"| `submit` of one replication a cell, start to exit | | {start_up:.1f} s |"
+        f"| {shown:.2f} s, importing {', '.join(heavy_imports()) or 'no numerical library'} |"
     )
 
 

@@ -51,9 +51,8 @@ def main() -> None:
                 save(frame, path)
                 times.append(seconds_to_read(path, frame, repeats))
                 size, ratio = path.stat().st_size / 1e6, times[-1] / times[0]
-                print(
-                    f"| {form} | {months} | {series} | {size:.1f} | {times[-1]:.2f} | {ratio:.1f}× |"
-                )
+                shape = f"{form} | {months} | {series} | {size:.1f}"
+                print(f"| {shape} | {times[-1]:.2f} | {ratio:.1f}× |")
 
 
 if __name__ == "__main__":

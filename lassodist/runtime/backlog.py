@@ -13,7 +13,8 @@ from lassodist.runtime import worker
 from lassodist.seam import Block, Cell, Method, Study
 from lassodist.store.writer import Result
 
-_SHORTEST, _USUAL, LONGEST = 0.1, 2.0, 5.0  # seconds a batch
+# Seconds a batch. The longest, with the wait for a commit, is what a kill may lose: under ten.
+_SHORTEST, _USUAL, LONGEST = 0.1, 2.0, 6.0
 _BATCHES_A_SECOND = 100  # Above this, longer batches spare the scheduler.
 _ESTIMATE_SECONDS = 0.05  # for which a sum over all cells is reused
 _GROWTH = 16  # A batch is at most this many times the units timed so far.
