@@ -15,7 +15,7 @@ _FIGURES = {
     "selection": {"--period"},
     "series": set(),
     "scales": set(),
-    "path": set(),
+    "path": {"--spec"},
 }
 
 
@@ -33,6 +33,7 @@ _FIGURES = {
 @click.option("--x", metavar="DIM", help="The horizontal axis: n, p_x, s, horizon or window.")
 @reading.where_option
 @reading.period_option
+@click.option("--spec", metavar="SPEC", help="For path: the spec with your own code, if any.")
 def plot(
     store: str,
     name: str | None,
@@ -41,6 +42,7 @@ def plot(
     x: str | None,
     where: tuple[str, ...],
     periods: tuple[str, ...],
+    spec: str | None,
 ) -> None:
     """Draw a figure.
 
@@ -62,9 +64,9 @@ def plot(
     format = _format(output)
     results = load(store, where, periods)
     name = name or ("errors" if results.kind == "forecast" and not (metrics or x) else "metrics")
-    _check_options(name, {"--metric": metrics, "--x": x, "--period": periods})
+    _check_options(name, {"--metric": metrics, "--x": x, "--period": periods, "--spec": spec})
     if name == "path":
-        content = _path_image(store, where, format)
+        content = _path_image(store, where, spec, format)
     else:
         results = results.narrow(name, reading.notify)
         content = image(partial(draw, results, name, reading.notify, metrics, x), format)
@@ -85,10 +87,10 @@ def _check_options(name: str, options: dict[str, object]) -> None:
             raise click.UsageError(f"The figure '{name}' takes no {option}.")
 
 
-def _path_image(store: str, where: tuple[str, ...], format: str) -> bytes:
+def _path_image(store: str, where: tuple[str, ...], spec: str | None, format: str) -> bytes:
     from lassodist.analysis.figures.canvas import image
     from lassodist.analysis.figures.path import penalty_path
     from lassodist.runtime.replay import replay
 
-    replayed = replay(store, where)
+    replayed = replay(store, where, spec)
     return image(partial(penalty_path, replayed.detail, replayed.labels), format)

@@ -15,6 +15,7 @@ from lassodist.store.writer import Result
 
 # Seconds a batch. The longest, with the wait for a commit, is what a kill may lose: under ten.
 _SHORTEST, _USUAL, LONGEST = 0.1, 2.0, 6.0
+_TRIAL = 0.5  # seconds, at most, of a batch that times a cell
 _BATCHES_A_SECOND = 100  # Above this, longer batches spare the scheduler.
 _ESTIMATE_SECONDS = 0.05  # for which a sum over all cells is reused
 _GROWTH = 16  # A batch is at most this many times the units timed so far.
@@ -101,7 +102,9 @@ class Backlog:
             queue.blocks.append(block)
             queue.units += len(block.units)
         self._queues = deque(queues.values())
-        self._untried = deque(self._queues)  # One unit of each goes first, for the time left.
+        # For the time left, one unit of each goes first. That is slow, as it fills caches, so a
+        # few more follow.
+        self._untried = deque(self._queues)
         self._retries: deque[Batch] = deque()
         self._suspects: deque[Batch] = deque()
         self._deliver = deliver
@@ -137,6 +140,8 @@ class Backlog:
         self._open.remove(task)
         block = task.block
         if not task.alone:
+            if not task.queue.timed:
+                self._untried.append(task.queue)
             task.queue.time(len(block.units), outcome.seconds)
         for method in block.methods:
             self._fatal.pop((block.cell, method), None)
@@ -183,8 +188,12 @@ class Backlog:
     def _cut(self, threads: int) -> Batch:
         while not self._queues[0].units:
             self._queues.popleft()
-        queue = self._untried.popleft() if self._untried else self._queues[0]
-        block = queue.cut(queue.size(self._batch_seconds(threads)))
+        while self._untried and not self._untried[0].units:
+            self._untried.popleft()
+        queue, seconds = self._queues[0], self._batch_seconds(threads)
+        if self._untried:
+            queue, seconds = self._untried.popleft(), min(seconds, _TRIAL)
+        block = queue.cut(queue.size(seconds))
         self._waiting -= len(block.units)
         return Batch(block, queue)
 

@@ -59,6 +59,16 @@ def test_every_cell_is_timed_first_so_that_the_time_left_is_known():
     assert [(r.block.cell[0], len(r.block.units)) for r in results[:3]] == [(1, 1), (2, 1), (3, 1)]
 
 
+def test_a_slow_first_unit_does_not_inflate_the_time_left():
+    study = Toy([toy(width=[1, 2, 3], units=2000)])
+    backlog = Backlog(study.plan(), study, {}, lambda result: None)
+    for _ in range(2 * len(study.plan())):
+        batch = backlog.take(1, idle=True, ahead=False)
+        shape = len(batch.block.methods), len(batch.block.units)
+        backlog.finish(batch, Computed({}, np.zeros(shape, bool), {}, 0.02 + 0.01 * shape[1]))
+    assert backlog.core_seconds() == pytest.approx(len(study.plan()) * 20, rel=0.25)
+
+
 def test_a_killer_is_found_in_few_deaths():
     spec = toy(estimator=["a", "b"], units=2000)
     results, deaths = work_off(spec, kills=lambda method, unit: (method, unit) == ("b", 777))
