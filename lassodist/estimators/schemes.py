@@ -137,12 +137,14 @@ class CVExact(_OnFolds):
     """Blocked cross-validation minimised exactly: no grid, and no floor."""
 
     kind: Literal["cv_exact"]
+    decades: Annotated[Real, Field(ge=0.1, le=100)] = 1.0
+    """The search ends once the error has stayed above its minimum for so many decades of λ."""
 
     def choose(self, paths: Paths) -> Choice:
-        return Choice(paths.minimise()[0])
+        return Choice(paths.minimise(self.decades)[0])
 
     def curve(self, paths: Paths) -> Curve:
-        (best, lowest), top = paths.minimise(), paths.largest_penalty
+        (best, lowest), top = paths.minimise(self.decades), paths.largest_penalty
         span = np.geomspace(top, max(lowest, top * 1e-12), 200) if top else [0.0]
         penalties = np.unique([*span, best])[::-1]
         errors = paths.held_out_error(penalties) / _block_sizes(paths).sum()

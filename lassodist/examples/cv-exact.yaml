@@ -9,4 +9,7 @@ dgp: [dgp1, dgp2]
 n: [120, 360]
 p_x: [1.5n]
 estimators: [oracle, plasso, slasso]
-schemes: [cv, cv_exact]
+schemes:
+  - cv
+  - cv_exact
+  - {name: patient, kind: cv_exact, decades: 2}   # searches on past a longer rise in the error

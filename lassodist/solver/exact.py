@@ -12,14 +12,15 @@ from lassodist.solver.grid import ROUND
 from lassodist.solver.jit import inline, kernel
 from lassodist.solver.simd import LANES, fma, load, splat, total
 
-PATIENCE = 10.0  # the search ends this factor below the best penalty
 _MARGIN = 1 + 1e-9  # so that rounding never rules a penalty out
 
 
 @kernel
-def minimise(knots: Knots, below: Integers, pieces: Floats) -> tuple[float, float, float]:
-    """Search as far as the folds have been followed. `below` and `pieces` are room for each
-    fold's current knot, and its quadratic above that.
+def minimise(
+    knots: Knots, patience: float, below: Integers, pieces: Floats
+) -> tuple[float, float, float]:
+    """Search down to the best penalty over `patience`, as far as the folds have been followed.
+    `below` and `pieces` are room for each fold's current knot, and its quadratic above that.
 
     Returns the penalty of least pooled error (in a tie, the largest); the lowest that every
     fold has reached; and the lowest that could still be better, or infinity if none could.
@@ -29,8 +30,8 @@ def minimise(knots: Knots, below: Integers, pieces: Floats) -> tuple[float, floa
         high, below[fit] = max(high, knots.penalty[fit, 0]), -1
         reached = max(reached, knots.penalty[fit, knots.number[fit, 0] - 1] if fit else 0.0)
     best, least, hopeful = high, math.inf, math.inf
-    while high > best / PATIENCE:
-        low = max(_next_knot(knots, below, pieces, high), best / PATIENCE)
+    while high > best / patience:
+        low = max(_next_knot(knots, below, pieces, high), best / patience)
         penalty, error = _minimise_piece(pieces[1:], low, high)
         if high > reached and error < least:
             best, least = penalty, error

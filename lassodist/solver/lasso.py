@@ -105,14 +105,14 @@ class Paths:
         known, length = grid.validate(self._state, grids, shape.p, ratio or 0.0, prune)
         return Validation(grids.penalty[0, :known], grids.error[1:, :known], known == length)
 
-    def minimise(self) -> tuple[float, float]:
-        """The penalty of least held-out error, and the lowest penalty that was searched."""
+    def minimise(self, decades: float = 1) -> tuple[float, float]:
+        """The penalty of least held-out error, and the lowest one searched: `decades` below it."""
         fits, knots = self.problem.shape.fits, self._state.knots
         room = np.empty(fits, np.int64), np.empty((fits, 4))
         while True:
-            best, reached, hopeful = exact.minimise(knots, *room)
+            best, reached, hopeful = exact.minimise(knots, 10.0**decades, *room)
             if hopeful == math.inf:
-                return best, best / exact.PATIENCE
+                return best, best / 10.0**decades
             homotopy.extend(self._state, *exact.plan(knots, best, reached, hopeful))
 
     def _extend(self, floor: float, fits: int | None = None) -> None:

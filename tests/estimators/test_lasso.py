@@ -114,6 +114,16 @@ def test_cv_exact_takes_folds_and_a_gap(seed):
     assert errors[0] <= errors.min() * (1 + 1e-9)
 
 
+def test_more_decades_carry_cv_exact_past_a_column_of_vast_scale(seed):
+    X, y = walks(seed, N, 10)
+    X[:, 9] = 1e4 * np.random.default_rng(seed).standard_normal(N)
+    hasty, patient = (
+        lassodist.fit(X, y, "plasso", {"kind": "cv_exact", "decades": count}) for count in (1, 6)
+    )
+    assert not hasty.coef[:9].any()
+    assert patient.coef[:3].all()
+
+
 def test_bic(seed):
     X, y = walks(seed, N, 100)
     grid = grid_of(X, y, 100, 0.01)
