@@ -11,7 +11,7 @@ from lassodist.solver.simd import LANES
 
 Integers = NDArray[np.int64]
 
-BATCH = 6  # Gram columns computed together: with AVX2, their sums fill 12 of the 16 registers
+BATCH = 4  # Gram columns computed together: enough to keep the multipliers busy, and few guesses
 STRIP = 4 * LANES  # entries of a Gram column or a tableau's row that are computed together
 
 
@@ -26,6 +26,7 @@ class Data(NamedTuple):
     tail: Integers
     held_out: Integers  # fit × (start, stop)
     rows: Integers
+    share: Floats  # 1/rows
     mean: Floats  # fit × column, as are the next two
     deviation: Floats  # standard deviation; exactly 0 for a constant column
     covariance: Floats  # with y
@@ -62,7 +63,7 @@ class Tableau(NamedTuple):
     weight: Floats  # half of H, so that optimality reads |covariance| ≤ λ·weight
     noise: Floats  # a limit this small is rounding; infinite if the column may not enter
     # By place in the order of entry. The coefficients are R⁻¹(fitted − λ·shrinkage).
-    fitted: Floats
+    fitted: Floats  # zero beyond `size`, as is the next
     shrinkage: Floats
     reciprocal: Floats  # of R's diagonal
     sign: Floats  # 0 for an unpenalised column

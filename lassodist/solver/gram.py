@@ -8,7 +8,7 @@ from lassodist.seam import Floats
 from lassodist.solver.arrays import BATCH, STRIP, Data, Gram, Integers
 from lassodist.solver.jit import expand, inline, step
 from lassodist.solver.moments import accumulate, training_sum
-from lassodist.solver.simd import LANES, broadcast, fma, load, splat, store
+from lassodist.solver.simd import LANES, any_at_least, broadcast, fma, load, prefetch, splat, store
 
 
 @step
@@ -17,18 +17,25 @@ def fetch(data: Data, gram: Gram, column: int, others: Integers, promise: Floats
     if gram.used[0] + BATCH > gram.columns.shape[1]:
         gram.slot[:], gram.used[0] = -1, 0
     batch, count, bar = gram.batch, 1, 0.0
-    for i in range(promise.size):  # an insertion sort of positions, behind the first entry
-        if promise[i] > bar and gram.slot[others[i]] < 0 and others[i] != column:
-            count = min(count + 1, BATCH)
-            place = count - 1
-            while place > 1 and promise[batch[place - 1]] < promise[i]:
-                batch[place] = batch[place - 1]
-                place -= 1
-            batch[place] = i
-            bar = promise[batch[BATCH - 1]] if count == BATCH else 0.0
+    for start in range(0, promise.size, LANES):
+        if any_at_least(load(promise, start), splat(bar)):
+            for i in range(start, min(start + LANES, promise.size)):
+                if promise[i] > bar and gram.slot[others[i]] < 0 and others[i] != column:
+                    count = min(count + 1, BATCH)
+                    _insert(batch, count - 1, i, promise)
+                    bar = promise[batch[BATCH - 1]] if count == BATCH else 0.0
     for k in range(count):
         batch[k] = others[batch[k]] if k else column
     _compute_batch(data, gram, count)
+
+
+@inline
+def _insert(batch: Integers, place: int, position: int, promise: Floats) -> None:
+    """Keep the positions behind the batch's first entry in order of falling promise."""
+    while place > 1 and promise[batch[place - 1]] < promise[position]:
+        batch[place] = batch[place - 1]
+        place -= 1
+    batch[place] = position
 
 
 @expand
@@ -51,33 +58,30 @@ def _compute_batch(data: Data, gram: Gram, count: int) -> None:
 
 @inline
 def _multiply(panel: Floats, batch: Floats, cuts: Integers, sums: Floats, j: int) -> None:
-    """Each segment's products of eight columns with the batch's six."""
+    """Each segment's products of eight columns with the batch's four."""
     for segment in range(cuts.size - 1):
-        s0 = s1 = s2 = s3 = s4 = s5 = splat(0.0)
+        s0 = s1 = s2 = s3 = splat(0.0)
         for i in range(cuts[segment], cuts[segment + 1]):
             x = load(panel, (i, 0))
             s0 = fma(x, broadcast(batch, (i, 0)), s0)
             s1 = fma(x, broadcast(batch, (i, 1)), s1)
             s2 = fma(x, broadcast(batch, (i, 2)), s2)
             s3 = fma(x, broadcast(batch, (i, 3)), s3)
-            s4 = fma(x, broadcast(batch, (i, 4)), s4)
-            s5 = fma(x, broadcast(batch, (i, 5)), s5)
         store(sums, (0, segment, j), s0)
         store(sums, (1, segment, j), s1)
         store(sums, (2, segment, j), s2)
         store(sums, (3, segment, j), s3)
-        store(sums, (4, segment, j), s4)
-        store(sums, (5, segment, j), s5)
 
 
 @inline
 def _centre(data: Data, column: int, columns: Floats, slot: int, strip: int) -> None:
     for fit in range(data.rows.size):
-        head, tail, share = data.head[fit], data.tail[fit], splat(1.0 / data.rows[fit])
+        head, tail, share = data.head[fit], data.tail[fit], broadcast(data.share, fit)
         mean, entries = broadcast(data.mean, (fit, column)), columns[fit, slot]
         for j in range(0, STRIP, LANES):
             product = training_sum(data.totals, head, tail, j) * share
             store(entries, strip + j, product - mean * load(data.mean, (fit, strip + j)))
+            prefetch(entries, strip + STRIP + j)  # these are more streams than a processor follows
 
 
 @inline

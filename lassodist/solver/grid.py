@@ -20,6 +20,7 @@ _LEAST_GAIN = 1e-5
 _MOST_EXPLAINED = 0.999
 
 ROUND = 0.3  # while the error falls, the folds go down together by this factor of λ
+_AHEAD = 10  # points that a path is followed past the one in hand, to save on calls
 
 
 class Grids(NamedTuple):
@@ -112,7 +113,7 @@ def _score(state: State, grids: Grids, fit: int, stop: int) -> None:
         while counts[_LAID] < counts[_LENGTH] and (
             not counts[_LAID] or own[counts[_LAID] - 1] > penalty
         ):
-            _lay_point(state, grids, fit)
+            _lay_point(state, grids, fit, grids.penalty[0, stop - 1])
         low = counts[_LAID] - 1
         high = max(low - 1, 0)
         share = (penalty - own[low]) / (own[high] - own[low]) if penalty > own[low] and low else 0.0
@@ -121,12 +122,13 @@ def _score(state: State, grids: Grids, fit: int, stop: int) -> None:
 
 
 @expand
-def _lay_point(state: State, grids: Grids, fit: int) -> None:
+def _lay_point(state: State, grids: Grids, fit: int, floor: float) -> None:
     knots, counts = knots_of(state.knots, fit), grids.counts[fit]
     point = counts[_LAID]
     penalty = grids.penalty[fit, point]
     if knots.penalty[knots.number[0] - 1] > penalty:
-        follow(state, fit, penalty)
+        ahead = grids.penalty[fit, min(point + _AHEAD, grids.penalty.shape[1] - 1)]
+        follow(state, fit, min(penalty, max(ahead, floor)))
     while knots.penalty[counts[_KNOT]] > penalty:
         counts[_KNOT] += 1
     mse = _interpolate(knots, counts[_KNOT], penalty, grids.residual[fit, point & 1])

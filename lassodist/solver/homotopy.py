@@ -6,6 +6,7 @@ knots are the same however many calls it takes to reach them.
 """
 
 import math
+from typing import Any
 
 from lassodist.seam import Floats
 from lassodist.solver.arrays import Data, Knots, Scratch, State, Tableau, knots_of, tableau_of
@@ -20,8 +21,10 @@ from lassodist.solver.simd import (
     largest,
     load,
     maximum,
+    reverse,
     splat,
     store,
+    total,
     where_above,
 )
 from lassodist.solver.tableau import find_direction, pivot_in, pivot_out
@@ -40,7 +43,7 @@ def follow(state: State, fit: int, floor: float) -> None:
     penalty = knots.penalty[knots.number[0] - 1] if knots.number[0] else math.inf
     while penalty > floor or not knots.number[0]:
         find_direction(t, scratch.direction)
-        leave_at, place = _next_to_leave(t, scratch.direction, penalty)
+        leave_at, place = _next_to_leave(t, scratch, penalty)
         enter_at, position = _next_to_enter(t, scratch.entry, penalty)
         penalty = max(leave_at, enter_at)
         if penalty < math.inf:
@@ -52,14 +55,27 @@ def follow(state: State, fit: int, floor: float) -> None:
 
 
 @inline
-def _next_to_leave(t: Tableau, direction: Floats, penalty: float) -> tuple[float, int]:
+def _rates(direction: Floats, place: int) -> Any:
+    """The direction at eight places from `place` on."""
+    return reverse(load(direction, direction.size - LANES - place))
+
+
+@inline
+def _next_to_leave(t: Tableau, scratch: Scratch, penalty: float) -> tuple[float, int]:
     """The penalty at which a coefficient first reaches zero, and its place in the active set."""
-    fall, place = penalty, _NONE
-    for k in range(t.size[0]):
-        size, rate = max(t.sign[k] * t.coef[k], 0.0), -t.sign[k] * direction[direction.size - 1 - k]
-        if size < fall * rate:
-            fall, place = size / rate, k
-    return (penalty - fall if place >= 0 else 0.0), place
+    highest = zero = splat(0.0)
+    for k in range(0, t.size[0], LANES):
+        sign = load(t.sign, k)
+        size, rate = maximum(sign * load(t.coef, k), zero), sign * _rates(scratch.direction, k)
+        at = where_above(zero, rate, splat(penalty) + size / rate)
+        store(scratch.projection, k, at)
+        highest = maximum(at, highest)
+    leave_at, place = largest(highest), 0
+    while leave_at > 0 and not any_at_least(load(scratch.projection, place), splat(leave_at)):
+        place += LANES
+    while leave_at > 0 and scratch.projection[place] != leave_at:
+        place += 1
+    return leave_at, place
 
 
 @inline
@@ -100,10 +116,12 @@ def _advance(t: Tableau, knots: Knots, scratch: Scratch, penalty: float, mse: fl
     if knot == knots.penalty.size:
         raise ArithmeticError("the LASSO path has too many knots: the columns are degenerate")
     fall = knots.penalty[knot - 1] - penalty if knot else 0.0
-    for k in range(t.size[0]):
-        t.coef[k] += fall * direction[direction.size - 1 - k]
-        shrunk = penalty * t.shrinkage[k]
-        mse -= (t.fitted[k] - shrunk) * (t.fitted[k] + shrunk)
+    explained = splat(0.0)
+    for k in range(0, t.size[0], LANES):
+        store(t.coef, k, fma(splat(fall), _rates(direction, k), load(t.coef, k)))
+        fitted, shrunk = load(t.fitted, k), splat(penalty) * load(t.shrinkage, k)
+        explained = fma(fitted - shrunk, fitted + shrunk, explained)
+    mse -= total(explained)
     for i in range(0, knots.residual.shape[1], LANES):
         store(knots.residual, (knot, i), fma(splat(penalty), load(t.slope, i), load(t.limit, i)))
     knots.penalty[knot], knots.mse[knot], knots.column[knot] = penalty, mse, _NONE
@@ -171,6 +189,8 @@ def reset(state: State, factors: Floats, standardise: bool, weight: Floats) -> N
     data, held_out = state.data, state.knots.residual.shape[2]
     for fit in range(data.rows.size - 1, -1, -1):
         t = tableau_of(state.tableaux, fit)
+        for k in range(t.size[0]):
+            t.fitted[k] = t.shrinkage[k] = 0.0
         t.size[0] = state.knots.number[fit, 0] = 0
         for j in range(factors.size):
             weight[j] = 0.5 * factors[j] * (data.deviation[fit, j] if standardise else 1.0)

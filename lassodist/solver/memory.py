@@ -75,7 +75,7 @@ class Shape:
         return Data(
             _floats(p // LANES, n, LANES), _floats(p + 1), _floats(n),
             cuts, np.searchsorted(cuts, head), np.searchsorted(cuts, tail),
-            bounds[:, 2:].copy(), head + n - tail,
+            bounds[:, 2:].copy(), head + n - tail, 1 / (head + n - tail),
             mean, deviation, covariance, _floats(fits), _floats(fits),
             _floats(BATCH, len(cuts) - 1, STRIP), _floats(2, len(cuts), STRIP),
         )  # fmt: skip

@@ -110,7 +110,7 @@ def training_sum(totals: Floats, head: int, tail: int, j: int) -> Any:
 @inline
 def _record_moments(data: Data, j: int) -> None:
     for fit in range(data.rows.size):
-        head, tail, share = data.head[fit], data.tail[fit], splat(1.0 / data.rows[fit])
+        head, tail, share = data.head[fit], data.tail[fit], broadcast(data.share, fit)
         mean = training_sum(data.totals, head, tail, _SUM) * share
         square = training_sum(data.totals, head, tail, _SQUARE) * share
         product = training_sum(data.totals, head, tail, _PRODUCT) * share

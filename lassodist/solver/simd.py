@@ -88,6 +88,20 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
 
 
 @intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Start bringing `array[index]` into the second-level cache. Any index is harmless."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pointer, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        address = builder.bitcast(_address(context, builder, signature, arguments), pointer)
+        builder.call(function, [address, word(0), word(2), word(1)])
+
+    return types.void(array, index), generate
+
+
+@intrinsic
 def gather(_: Any, array: Any, indices: Any, start: Any) -> Any:
     """`array[indices[start:start + 8]]`, by plain loads: gather instructions are often slower."""
 
@@ -120,6 +134,12 @@ def broadcast(_: Any, array: Any, index: Any) -> Any:
 @intrinsic
 def splat(_: Any, scalar: Any) -> Any:
     return _vector(types.float64), lambda c, builder, s, x: _repeat(builder, x[0])
+
+
+@intrinsic
+def reverse(_: Any, a: Any) -> Any:
+    order = _INDICES(list(reversed(range(LANES))))
+    return _vector(a), lambda c, builder, s, x: builder.shuffle_vector(x[0], x[0], order)
 
 
 @intrinsic

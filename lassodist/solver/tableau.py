@@ -9,7 +9,7 @@ import math
 from lassodist.seam import Floats
 from lassodist.solver.arrays import STRIP, Tableau
 from lassodist.solver.jit import inline
-from lassodist.solver.simd import LANES, broadcast, fma, gather, load, splat, store, total
+from lassodist.solver.simd import LANES, broadcast, fma, gather, load, prefetch, splat, store, total
 
 # A column is in the span of the active ones if they leave less than this share of its variance.
 COLLINEAR = 1e-13
@@ -21,11 +21,13 @@ def pivot_in(
 ) -> bool:
     """Make a column active with coefficient 0, unless it is in the span of the active ones."""
     size, variance = t.size[0], covariances[t.column[position]]
+    for i in range(0, covariances.size, LANES):
+        prefetch(covariances, i)
     unexplained = variance
     for k in range(size):
         projection[k] = -t.rows[k, position]
         unexplained -= projection[k] * projection[k]
-    if unexplained <= COLLINEAR * variance or size == t.sign.size:
+    if unexplained <= COLLINEAR * variance or size + LANES >= t.sign.size:
         return False
     front, diagonal = end - size - 1, math.sqrt(unexplained)
     t.reciprocal[size], t.sign[size], t.coef[size] = 1.0 / diagonal, sign, 0.0
@@ -96,7 +98,7 @@ def pivot_out(t: Tableau, end: int, place: int) -> None:
     t.column[front], t.weight[front] = column, weight
     t.limit[front], t.slope[front] = 0.0, sign * weight
     _account_for_row(t, last, front + 1, -1.0)
-    t.size[0] = last
+    t.size[0], t.fitted[last], t.shrinkage[last] = last, 0.0, 0.0
 
 
 @inline
@@ -128,20 +130,28 @@ def rotate_pair(x: Floats, k: int, cos: float, sin: float) -> None:
 
 @inline
 def find_direction(t: Tableau, direction: Floats) -> None:
-    """R⁻¹·shrinkage, eight rows at a time, so that their long sums do not wait for each other."""
+    """R⁻¹·shrinkage, in blocks of eight positions, with zeros for the first block's inactive."""
     end = direction.size
     front = end - t.size[0]
-    first = front & -LANES
-    for block in range(first, end, LANES):
-        store(direction, block, splat(0.0))
-        start = max(block, front)
-        for i in range(start, block + LANES):
-            known = splat(0.0)
-            for j in range(first, block, LANES):
-                known = fma(load(t.rows, (end - 1 - i, j)), load(direction, j), known)
-            direction[i] = t.shrinkage[end - 1 - i] - total(known)
-        for i in range(start, block + LANES):
-            value = direction[i]
-            for j in range(start, i):
-                value -= t.rows[end - 1 - i, j] * direction[j]
-            direction[i] = value * t.reciprocal[end - 1 - i]
+    for block in range(front & -LANES, end, LANES):
+        top, x = end - 1 - block, direction[block:]
+        for i in range(0, LANES, 4):
+            _sum_known(t.rows, top - i, direction, front & -LANES, block, x[i:])
+        for i in range(LANES):
+            value, row = t.shrinkage[top - i] - x[i], t.rows[top - i, block:]
+            for j in range(i):
+                value -= row[j] * x[j]
+            x[i] = value * t.reciprocal[top - i] if block + i >= front else 0.0
+
+
+@inline
+def _sum_known(rows: Floats, top: int, x: Floats, start: int, stop: int, sums: Floats) -> None:
+    """Four rows' products with x, side by side, so that they do not wait for each other."""
+    s0 = s1 = s2 = s3 = splat(0.0)
+    for j in range(start, stop, LANES):
+        known = load(x, j)
+        s0 = fma(load(rows, (top, j)), known, s0)
+        s1 = fma(load(rows, (top - 1, j)), known, s1)
+        s2 = fma(load(rows, (top - 2, j)), known, s2)
+        s3 = fma(load(rows, (top - 3, j)), known, s3)
+    sums[0], sums[1], sums[2], sums[3] = total(s0), total(s1), total(s2), total(s3)
