@@ -1,5 +1,6 @@
 """How far a cube's numbers can be trusted: what is unfinished, and where the grid's edge binds."""
 
+import math
 from functools import partial
 
 import numpy as np
@@ -100,7 +101,8 @@ def _edge_notice(rows: pd.DataFrame, methods: list[str]) -> str:
     worst = rows.iloc[int(rows["at_edge"].argmax())]
     who = plain(" with ".join(worst[methods])) or "the method selected"
     where = describe({dim: worst[dim] for dim in _cell_dims(rows) if rows[dim].nunique() > 1})
+    share = math.ceil(100 * worst["at_edge"] - 1e-9)  # up, so that it never reads as a tenth
     return (
         f"{who}, in {_binding(rows)} of {len(rows)} cells"
-        f" (up to {worst['at_edge']:.0%}{f', at {where}' if where else ''})"
+        f" (up to {share}%{f', at {where}' if where else ''})"
     )

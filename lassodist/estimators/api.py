@@ -1,7 +1,7 @@
 """`lassodist.fit`: one regression, in this process."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
@@ -31,14 +31,26 @@ class Fit:
     """Whether the scheme chose the last point of its grid, so that a smaller λ may be better."""
     kkt: float
     """The largest violation of the optimality conditions, in units of a correlation."""
+    _columns: tuple[Any, ...] | None = field(default=None, repr=False)
 
     def predict(self, X_new: ArrayLike) -> Floats:
-        """The prediction for each row of a matrix, or for one row given as a vector."""
-        rows = _numbers("X_new", X_new)
+        """The prediction for each row of a matrix, or for one row given as a vector.
+
+        If X was a DataFrame, a DataFrame or Series is matched to it by name.
+        """
+        rows = _numbers("X_new", self._aligned(X_new))
         if rows.ndim not in (1, 2) or rows.shape[-1] != len(self.coef):
             raise InputError(f"X_new has shape {rows.shape}, but needs {len(self.coef)} columns")
         _require_finite("X_new", rows)
         return self.intercept + rows @ self.coef
+
+    def _aligned(self, X_new: Any) -> Any:
+        if self._columns is None or not hasattr(X_new, "axes"):
+            return X_new
+        names = tuple(X_new.axes[-1])
+        if missing := [str(name) for name in self._columns if name not in names]:
+            raise InputError(f"X_new has no column '{missing[0]}', which X had")
+        return X_new if names == self._columns else X_new[list(self._columns)]
 
 
 def fit(
@@ -82,7 +94,8 @@ def fit(
     assert estimate.coef is not None
     assert stage is not None
     edge = bool(stage.at_grid_edge)
-    return Fit(estimate.coef, estimate.intercept, stage.penalty, edge, stage.kkt)
+    columns = tuple(X.columns) if hasattr(X, "columns") else None
+    return Fit(estimate.coef, estimate.intercept, stage.penalty, edge, stage.kkt, columns)
 
 
 def _scheme(scheme: str | Mapping[str, Any] | None, penalty: float | None) -> Scheme:

@@ -1,7 +1,7 @@
-# Your own design and a scikit-learn estimator, from a Python file (needs scikit-learn).
+# Your own design and a scikit-learn estimator, from a Python file (pip install scikit-learn).
 #
 #   lassodist submit plugin.yaml
-#   lassodist compare plugin.zarr --baseline slasso
+#   lassodist compare plugin.zarr --baseline slasso -m rmspe
 #
 # my_study.py is sent to the workers. Once a store holds its results, an edited file needs new
 # names here, or a new store.

@@ -101,6 +101,8 @@ def _sentence(text: str) -> str:
 def _unknown_choice(given: object, listed: str) -> str:
     choices = [choice.strip("'") for choice in listed.split(", ")]
     near = suggestion(given, choices) if isinstance(given, str) else ""
+    if near and "," in str(given):
+        near = f" A list goes in brackets: [{given}]."
     return f"{quoted(given)} is not one of {some(choices, 20)}.{near}"
 
 

@@ -14,7 +14,7 @@ def refuse_changes(changes: Sequence[str]) -> None:
         listed = "".join(f"\n  - {change}" for change in dict.fromkeys(changes))
         raise InputError(
             f"This spec would change results that the store holds:{listed}\n"
-            "Submit it to a new store with -o, or give a changed entry a new name."
+            "Submit it to a new store with -o, or, if a named entry changed, rename it."
         )
 
 

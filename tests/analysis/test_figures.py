@@ -120,7 +120,7 @@ def test_a_single_cell_gives_the_same_file_every_time(format, mark):
         (lambda: figure(Results(simulation()), x="dgp"), "--x is p_x or n"),
         (lambda: figure(backtest(), metrics=["forecast"]), "by date"),
         (lambda: figure(backtest().over(["2002"]), "errors"), "no scored forecast"),
-        (lambda: penalty_path(None, {}), "Only a penalised estimator"),
+        (lambda: penalty_path(None, {}), "Only a built-in LASSO"),
     ],
 )
 def test_impossible_figures_are_refused(call, message):

@@ -57,3 +57,12 @@ def test_predict_takes_rows_or_one_row():
         fit.predict(X[:, :3])
     with pytest.raises(lassodist.InputError, match="X_new has NaN"):
         fit.predict(spoilt(X, (0, 0), np.nan))
+
+
+def test_a_frames_columns_are_matched_by_name():
+    frame = pd.DataFrame(X, columns=list("abcd"))
+    fit = lassodist.fit(frame, Y)
+    np.testing.assert_allclose(fit.predict(frame[list("dcba")].assign(e="text")), fit.predict(X))
+    assert fit.predict(frame.iloc[0][::-1]) == pytest.approx(fit.predict(X[0]))
+    with pytest.raises(lassodist.InputError, match="no column 'a'"):
+        fit.predict(frame.rename(columns={"a": "z"}))

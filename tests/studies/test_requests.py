@@ -20,6 +20,7 @@ def request(spec, data=None, **keys):
     ("spec", "keys", "message"),
     [
         (SIMULATION, {"kind": "simulaton"}, "'simulation'"),
+        (SIMULATION, {"estimators": "oracle,slasso"}, "in brackets: [oracle,slasso]"),
         (SIMULATION, {"p_x": "2.5n"}, "p_x is above"),
         (SIMULATION, {"p_x": 3}, "below the sparsity"),
         (SIMULATION, {"n": 8, "p_x": 6}, "too small for cv"),
@@ -36,7 +37,7 @@ def request(spec, data=None, **keys):
         (FORECAST, {"estimators": "oracle"}, "only in a simulation"),
         (FORECAST, {"schemes": "calibrated"}, "pilot"),
         (FORECAST, {"windows": 12, "horizons": 3}, "window 12 is too short"),
-        (FORECAST, {"test": {"start": "2000-05"}}, "test.start"),
+        (FORECAST, {"test": {"start": "2000-05"}}, "test.start: the sample begins in 2000-01"),
         (FORECAST, {"test": {"start": "2005-01", "end": "2006-02"}}, "end in 2005-12"),
         (FORECAST, {"test": {"start": "2005-03", "end": "2005-01"}}, "comes before"),
         (FORECAST, {"transforms": "st"}, "Give data.tcodes"),
@@ -60,6 +61,13 @@ def test_dropped_series_are_named():
     data = table()
     data.iloc[5, [2, 4]] = np.nan
     assert "leaving 5 besides the target: X2, X4" in request(FORECAST, data).notices[0]
+
+
+@pytest.mark.parametrize(("anchor", "longest"), [("origin", 58), ("target", 60)])
+def test_a_window_that_is_cut_short_gets_a_notice(anchor, longest):
+    keys = {"horizons": [1, 3], "windows": [longest, longest + 1], "window_anchor": anchor}
+    (notice,) = request(FORECAST, **keys).notices
+    assert f"window {longest + 1} short for dates before 2005-02" in notice
 
 
 def together(spec, data=None, **keys):

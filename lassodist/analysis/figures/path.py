@@ -17,7 +17,7 @@ _NAMED = 6
 
 def penalty_path(detail: Detail | None, labels: Mapping[str, Any]) -> Figure:
     if detail is None or detail.penalties is None or detail.coef_path is None:
-        raise InputError("Only a penalised estimator has a path. Choose one with --where.")
+        raise InputError("Only a built-in LASSO has a path: try --where estimator=slasso.")
     positive = detail.penalties > 0
     if not positive.any():
         raise InputError("This fit has no path: no regressor is correlated with its target.")

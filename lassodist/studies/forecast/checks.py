@@ -83,9 +83,10 @@ def windows(source: Source) -> Iterator[Problem]:
             if place not in found and (short := _first_short(source, data, horizon, length, least)):
                 row, window, pairs = short
                 early = window.first == 0 and row == source.test_rows(horizon).start
+                cause = f"the sample begins in {source.panel.periods[0]}, so " * early
                 found[place] = Problem(
                     ("test", "start") if early else ("windows", place),
-                    f"the window {length} is too short: for {target} in "
+                    f"{cause}the window {length} is too short: for {target} in "
                     f"{source.panel.periods[0] + row} at horizon {horizon} it holds {pairs} "
                     f"training pairs, and {estimator} with {scheme} needs {least}.",
                 )

@@ -33,6 +33,7 @@ def resolve(spec: ForecastSpec, file: SpecFile, frame: pd.DataFrame | None) -> R
     source = Source(ResolvedSpec.model_validate(stored), panel)
     _refuse_impossible(source, file)
     notices = [*panel.notices, *_dropping_notice(dropped, source), *_target_notices(source)]
+    notices += _window_notices(source)
     return Resolved(Submission(stored, panel.to_bytes()), _unit_bytes(source), notices)
 
 
@@ -114,7 +115,7 @@ def _dropping_notice(dropped: Sequence[str], source: Source) -> Iterator[str]:
     if dropped:
         yield (
             f"Dropped {len(dropped)} series with gaps, leaving {others} besides the target: "
-            f"{', '.join(dropped)}. To keep them, set data.missing to carry."
+            f"{', '.join(dropped)}. To keep them, set data.missing to carry, in a new store."
         )
 
 
@@ -130,6 +131,17 @@ def _target_notices(source: Source) -> Iterator[str]:
             f"The data end in {panel.periods[-1]}. Later dates are forecast as far as each "
             "horizon reaches, and scored once their rows are appended."
         )
+
+
+def _window_notices(source: Source) -> Iterator[str]:
+    spec, start = source.spec, source.panel.periods[0]
+    lead = max(spec.horizons) - 1 if spec.window_anchor == "origin" else 0
+    for length in spec.windows:
+        if isinstance(length, int) and source.row(spec.test.start) < length + lead:
+            yield (
+                f"The sample begins in {start}, which cuts the window {length} short "
+                f"for dates before {start + length + lead}."
+            )
 
 
 def _unit_bytes(source: Source) -> int:

@@ -52,7 +52,10 @@ def _codes(value: Any) -> int | dict[str, int]:
     codes = value.values() if isinstance(value, dict) else [value]
     if all(type(code) is int and 1 <= code <= 7 for code in codes):
         return value
-    raise ValueError("expected a code from 1 to 7, or a mapping of target to code")
+    raise ValueError(
+        "expected a code (1 x, 2 Δx, 3 Δ²x, 4 ln x, 5 Δln x, 6 Δ²ln x, 7 the change in growth), "
+        "or a mapping of target to code"
+    )
 
 
 Length = Annotated[Any, PlainValidator(_length, json_schema_input_type=int | Literal["expanding"])]
