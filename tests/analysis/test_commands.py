@@ -11,11 +11,11 @@ import pandas as pd
 import pytest
 import xarray as xr
 from click.testing import CliRunner
-from distributed import Client
 
 import lassodist
 from lassodist.cli import main
 from tests.analysis.helpers import AWKWARD, read_csv
+from tests.store.helpers import local_client
 
 SIMULATION = {"kind": "simulation", "seed": 1, "replications": 6, "dgp": "dgp1", "n": [60, 120]}
 SIMULATION |= {"p_x": "0.5n", "estimators": ["oracle", "plasso"]}
@@ -41,7 +41,7 @@ def backtest_spec(folder):
 @pytest.fixture(scope="module")
 def stores(tmp_path_factory):
     folder = tmp_path_factory.mktemp("stores")
-    with Client(processes=False, n_workers=1, dashboard_address="127.0.0.1:0") as client:
+    with local_client() as client:
         for name, spec in (("sim", SIMULATION), ("macro", backtest_spec(folder))):
             lassodist.submit(spec, output=folder / f"{name}.zarr", client=client)
     return folder

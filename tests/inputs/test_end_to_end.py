@@ -4,13 +4,13 @@ from random import Random
 import numpy as np
 import pandas as pd
 import pytest
-from distributed import Client
 
 import lassodist
 from lassodist.errors import InputError
 from lassodist.studies.request import read_request
 from tests.inputs.forms import damage
 from tests.inputs.helpers import message, write
+from tests.store.helpers import local_client
 
 EXAMPLES = files("lassodist.examples")
 MACRO = (EXAMPLES / "us-macro.csv").read_bytes()
@@ -19,7 +19,7 @@ FEW_AND_MANY = [range(100), pytest.param(range(100, 1000), marks=pytest.mark.slo
 
 @pytest.fixture(scope="module")
 def client():
-    with Client(n_workers=1, threads_per_worker=1, dashboard_address=None) as client:
+    with local_client() as client:
         yield client
 
 

@@ -1,3 +1,4 @@
+import ctypes
 import os
 import signal
 import subprocess
@@ -99,3 +100,15 @@ print(int(asyncio.run(as_in_a_notebook()).min_eigenvalue.count()))
 """
     (tmp_path / "script.py").write_text(script)
     assert subprocess.check_output([sys.executable, "script.py"], cwd=tmp_path, text=True) == "8\n"
+
+
+@pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
+@pytest.mark.parametrize("afterwards", [lambda: wait_until(lambda: False), lambda: 1 / 0])
+def test_a_signal_in_a_callback_from_c_still_ends_the_run_quietly(afterwards):
+    def interrupted_in_callback():
+        with Interrupts():
+            ctypes.CFUNCTYPE(None)(lambda: signal.raise_signal(signal.SIGINT))()
+            afterwards()
+
+    with pytest.raises(KeyboardInterrupt):
+        interrupted_in_callback()

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from distributed import Client
 
 import lassodist
 from lassodist import examples
@@ -10,6 +9,7 @@ from lassodist.estimators.plugin import load_module
 from lassodist.studies.registry import build_study
 from lassodist.studies.request import read_request
 from tests.runtime.helpers import cli
+from tests.store.helpers import local_client
 from tests.studies.helpers import (
     SIMULATION,
     assert_independent_of_company,
@@ -82,7 +82,7 @@ def test_only_submitting_runs_a_users_code(folder):
     failing = "def estimate(X, y): raise ValueError\n"
     (folder / "mine.py").write_text(f"open({str(witness)!r}, 'w').close()\n{failing}")
     with (
-        Client(n_workers=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as client,
+        local_client() as client,
         pytest.raises(lassodist.RunError),
     ):
         lassodist.submit(spec, "run.zarr", client)
