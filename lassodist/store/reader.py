@@ -109,7 +109,7 @@ def _variable(snapshot: _Snapshot, array: str) -> xr.Variable:
 def _coordinate(snapshot: _Snapshot, axis: Axis) -> xr.Variable:
     labels = metadata.label_array(snapshot.grid, axis)[snapshot.order[axis.name]]
     if axis.type is date:
-        usual = labels.astype("datetime64[ns]")  # wraps round before 1678 and after 2261
-        fits = np.array_equal(usual.astype(labels.dtype), labels)
-        labels = usual if fits else labels.astype("datetime64[s]")
+        # The usual nanoseconds span only these years.
+        fits = ((labels >= np.datetime64("1678")) & (labels < np.datetime64("2262"))).all()
+        labels = labels.astype("datetime64[ns]" if fits else "datetime64[s]")
     return xr.Variable(axis.name, labels, metadata.axis_attributes(axis))
