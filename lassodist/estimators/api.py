@@ -47,10 +47,10 @@ class Fit:
     def _aligned(self, X_new: Any) -> Any:
         if self._columns is None or not hasattr(X_new, "axes"):
             return X_new
-        names = tuple(X_new.axes[-1])
+        names = X_new.axes[-1]
         if missing := [str(name) for name in self._columns if name not in names]:
             raise InputError(f"X_new has no column '{missing[0]}', which X had")
-        return X_new if names == self._columns else X_new[list(self._columns)]
+        return X_new if tuple(names) == self._columns else X_new[list(self._columns)]
 
 
 def fit(

@@ -43,17 +43,12 @@ class SpecFile:
     _deferred: list[Problem] = field(default_factory=list)
 
     def check(self, model: type[M]) -> M:
-        try:
-            checked = model.model_validate(self.data)
-        except ValidationError as error:
-            self.refuse(explain(error, model, self.data))
-        if self._document.repeats:
-            self.refuse([])
-        return checked
+        with self.checking(model, {}) as checked:
+            return checked
 
     @contextmanager
     def checking(self, model: type[M], stand_ins: Mapping[str, Any]) -> Iterator[M]:
-        """As `check`, but the block goes on to find more mistakes before any is reported.
+        """The checked spec, for a block that finds more mistakes before any is reported.
 
         For that an unknown key is left out, and a faulty one takes its value in `stand_ins`.
         """

@@ -25,6 +25,7 @@ from tests.runtime.clusters.helpers import (
     with_slow_estimator,
     write_json,
 )
+from tests.runtime.helpers import FORECAST
 
 pytestmark = pytest.mark.slow
 
@@ -98,16 +99,7 @@ def slow_backtest(folder):
     dates = pd.date_range("2000-01-01", periods=160, freq="MS", name="date")
     values = np.random.default_rng(1).normal(size=(160, 6))
     pd.DataFrame(values, dates, list("yabcde")).to_csv(folder / "data.csv")
-    spec = {
-        "kind": "forecast",
-        "data": {"path": "data.csv"},
-        "targets": ["y"],
-        "test": {"start": "2006-09", "end": "2013-04"},
-        "horizons": [1],
-        "windows": [60],
-        "transforms": ["nt"],
-        "schemes": ["cv"],
-    }
+    spec = FORECAST | {"test": {"start": "2006-09", "end": "2013-04"}, "windows": [60]}
     return write_json(folder / "backtest.yaml", with_slow_estimator(spec, folder))
 
 
